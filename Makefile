@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(patsubst src/tieset/kernels/%.py,.venv/kernels/%,$(wildcard src/tieset/kernels/[a-z]*.py))
+
+.PHONY: demo serve test lint kernels clean
+
+demo: .venv/installed kernels
+	@$(BIN)/tieset examples plant --output build/demo --force > /dev/null
+	$(BIN)/tieset analyze build/demo/plant.yaml --cut-sets --list 8
+
+serve: .venv/installed-web kernels
+	$(BIN)/tieset serve
+
+test: .venv/installed-dev kernels
+	$(BIN)/pytest -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+kernels: $(KERNELS)
+
+clean:
+	rm -rf .venv build dist src/*.egg-info src/tieset/kernels/*.so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+# The rule below compiles the kernels, so the install is told to match none.
+.venv/installed: pyproject.toml | $(BIN)/pip
+	TIESET_KERNEL=none $(BIN)/pip install --quiet --disable-pip-version-check "setuptools>=77" -e .
+	@touch $@
+
+.venv/installed-%: pyproject.toml | .venv/installed
+	TIESET_KERNEL=none $(BIN)/pip install --quiet --disable-pip-version-check -e ".[$*]"
+	@touch $@
+
+# The old build goes first, so that a failed compilation never leaves a stale kernel in use.
+.venv/kernels/%: src/tieset/kernels/%.py setup.py | .venv/installed
+	@echo "Compiling the $* kernel"
+	@rm -f src/tieset/kernels/$*.*.so
+	@TIESET_KERNEL=$* $(BIN)/python setup.py --quiet build_ext --inplace --force
+	@mkdir -p $(@D) && touch $@

@@ -1,0 +1,1 @@
+"""Results and models as text, diagrams, plots and reports."""
