@@ -1,0 +1,1 @@
+"""Compiles the Boolean structure of a model, and evaluates it."""
