@@ -1,0 +1,125 @@
+"""A model's structure, compiled once and evaluated for any probabilities."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tieset.model import Chances, FloatArray, Mode, Model
+from tieset.structure import evaluation
+from tieset.structure.family import Family
+from tieset.structure.logic import Kind, Logic
+from tieset.structure.lowering import Lowered
+from tieset.structure.minimal_sets import Solutions, as_family, minimal_solutions
+from tieset.structure.program import Assembler, Program
+from tieset.structure.simplify import simplify
+
+
+class Structure:
+    """Takes the chances of independent events, shaped (events, *batch), in the order of `events`.
+
+    A failure mode's chances are those given that none of its component's earlier modes occurred.
+    `of` names a subsystem in place of the top, where those were compiled.
+    """
+
+    def __init__(self, model: Model, lowered: Lowered, subsystems: bool, once: bool) -> None:
+        self.model, self.events = model, lowered.events
+        self.names = tuple(map(model.name_of, self.events))
+        wanted: dict[str | None, int] = {None: lowered.literals[model.top]}
+        for name, system in reversed(model.systems.items()) if subsystems else ():
+            if system in lowered.literals:  # not those inside a dependent block
+                wanted[name] = lowered.literals[system]
+        self.coherent = _is_monotone(lowered.logic, list(wanted.values()))
+        assembler = Assembler(lowered.logic, once)
+        roots = assembler.add(simplify(lowered.logic, list(wanted.values())))
+        self.roots = dict(zip(wanted, roots, strict=True))  # the program's literals of failure
+        self.program: Program = assembler.program()
+        self._influenced: tuple[np.ndarray, evaluation.Influence] | None = None
+
+    def evaluate(self, chances: Chances, of: str | None = None) -> Chances:
+        up, down = evaluation.evaluate(self.program, chances, [self.roots[of]])
+        return Chances(up[0], down[0])
+
+    def evaluate_systems(self, chances: Chances) -> dict[str, Chances]:
+        names = [name for name in self.model.systems if name in self.roots]
+        both = evaluation.evaluate(self.program, chances, [self.roots[name] for name in names])
+        return dict(zip(names, map(Chances, *both), strict=True))
+
+    def gradient(self, chances: Chances, of: str | None = None) -> FloatArray:
+        """Birnbaum importance: the derivative of the chance of failure by each event's."""
+        slopes, cancelled = evaluation.gradient(self._whole, chances, self.roots[of])
+        if cancelled.any():
+            events = cancelled.reshape(len(self.events), -1).any(axis=1)
+            worsens, mends = self._influence(events)(chances, self.roots[of])
+            slopes = np.where(cancelled, worsens - mends, slopes)
+        return slopes
+
+    def critical(self, chances: Chances, of: str | None = None) -> tuple[FloatArray, FloatArray]:
+        """The chances that each event's failure would fail the system, and would mend it."""
+        if self.coherent:
+            slopes = self.gradient(chances, of)
+            return slopes, np.zeros_like(slopes)
+        return self._influence(np.ones(len(self.events), bool))(chances, self.roots[of])
+
+    def cut_sets(self) -> Family:
+        return self._cut_sets
+
+    def tie_sets(self) -> Family:
+        if any(isinstance(event, Mode) for event in self.events):
+            # A tie set names every mode that must stay away, whatever the other modes do.
+            return Structure(self.model, Lowered(self.model.top, False), False, False)._tie_sets
+        return self._tie_sets
+
+    def cut_set_unions(self, chances: Chances) -> tuple[FloatArray, np.ndarray]:
+        """For each event, the chance of failure with a cut set that holds it, and if that is exact.
+
+        The chances are one-dimensional.
+        """
+        from tieset.structure.unions import cut_set_unions
+
+        return cut_set_unions(self, chances)
+
+    @cached_property
+    def cut_solutions(self) -> Solutions:
+        return minimal_solutions(self._whole, self.roots[None], True, self.coherent)
+
+    @cached_property
+    def _cut_sets(self) -> Family:
+        return as_family(self.program, self.cut_solutions)
+
+    @cached_property
+    def _tie_sets(self) -> Family:
+        working = self.roots[None] ^ 1
+        return as_family(self.program, minimal_solutions(self._whole, working, False, self.coherent))
+
+    @property
+    def _whole(self) -> Program:
+        assert not self.program.sweeps, "a structure compiled for one use can only be evaluated"
+        return self.program
+
+    def _influence(self, events: np.ndarray) -> evaluation.Influence:
+        """Kept, and widened as needed, since an analysis asks again and again."""
+        if self._influenced is None or (events & ~self._influenced[0]).any():
+            events = events | self._influenced[0] if self._influenced else events
+            numbers = np.flatnonzero(events).astype(np.int32)
+            self._influenced = events, evaluation.Influence(self._whole, numbers)
+        return self._influenced[1]
+
+
+def compile_structure(model: Model, *, subsystems: bool = False, once: bool = False) -> Structure:
+    """With `once`, wide networks keep no diagram, and the result can only be evaluated."""
+    assert not model.common_cause, "common causes must be expanded into events first"
+    return Structure(model, Lowered(model.top), subsystems, once)
+
+
+def _is_monotone(logic: Logic, roots: list[int]) -> bool:
+    """Whether no event is used negated, so that no failure can mend a root."""
+    seen, stack = set(roots), list(roots)
+    while stack:
+        literal = stack.pop()
+        kind, arguments, _ = logic.nodes[literal >> 1]
+        if kind is Kind.XOR or (kind is Kind.EVENT and literal & 1 and literal > 1):
+            return False
+        new = {argument ^ (literal & 1) for argument in arguments} - seen
+        seen |= new
+        stack += new
+    return True
