@@ -1,0 +1,1 @@
+"""Networks: reduced as far as they go, then swept along a narrow frontier."""
