@@ -8,7 +8,7 @@ from typing import Any, Self
 from tieset.errors import InputError, listing, suggestion
 from tieset.model import checks
 from tieset.model.chances import complement
-from tieset.model.expressions import Expression, Operation
+from tieset.model.expressions import Expression, Operation, uses_time
 from tieset.model.lifetimes import Exponential, Lifetime, as_lifetime
 from tieset.model.part import Part
 
@@ -79,6 +79,9 @@ class Component(Part):
             cost=checks.non_negative,
         )
         self._check_combination()
+        for key, value in vars(self).items():
+            if isinstance(value, Expression) and key != "unavailability" and uses_time(value):
+                raise InputError(f"{self}: only an unavailability may use the time, not {key}.")
         if self.modes:
             self._adopt_modes()
 

@@ -6,20 +6,13 @@ object used in two places is one quantity: sweeps and sampling tell them apart b
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
 from typing import Any, Self
 
 import numpy as np
 
 from tieset.errors import InputError, listing, suggestion
 from tieset.model import checks
-
-OPERATORS: dict[str, Callable[..., Any]] = {
-    "add": lambda *terms: reduce(np.add, terms),
-    "sub": lambda *terms: reduce(np.subtract, terms),
-    "mul": lambda *terms: reduce(np.multiply, terms),
-    "div": lambda *terms: reduce(np.divide, terms),
-}
+from tieset.model.operators import OPERATORS
 
 
 class Expression(float):
@@ -52,11 +45,16 @@ class Operation(Expression):
     operator: str
 
     def __new__(cls, operator: str, *arguments: float) -> Self:
-        with np.errstate(all="ignore"):
-            self = super().__new__(cls, OPERATORS[operator](*arguments))
+        try:
+            with np.errstate(all="ignore"):
+                value = OPERATORS[operator](*map(np.float64, arguments))
+        except TypeError:
+            raise InputError(f"{operator} cannot take {len(arguments)} arguments.") from None
+        self = super().__new__(cls, value)
         self.operator, self.arguments = operator, arguments
         return self
 
+    @np.errstate(all="ignore")
     def compute(self, *arguments: Any) -> Any:
         return OPERATORS[self.operator](*arguments)
 
@@ -138,3 +136,7 @@ def evaluate(value: float, given: Mapping[int, Any], time: Any = None) -> Any:
             arguments = (known.get(id(argument), argument) for argument in expression.arguments)
             known[id(expression)] = expression.compute(*arguments)
     return known.get(id(value), value)
+
+
+def uses_time(value: object) -> bool:
+    return any(isinstance(each, MissionTime) for each in expressions_in([value]))
