@@ -63,7 +63,8 @@ def read_link_table(
 def link_table_model(table: Table, question: Question, directed: bool | None) -> Model:
     header = _header(table)
     # A matrix may have nodes named "source" and "sink", or "start" and "end".
-    if matrix := as_matrix(table):
+    matrix = as_matrix(table)
+    if matrix and (header is None or matrix.header_line == table.lines[header]):
         return read_matrix(matrix, question, directed)
     if header is None:
         raise InputError(

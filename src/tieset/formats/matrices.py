@@ -18,7 +18,7 @@ def as_matrix(table: Table) -> Table | None:
         margin = min(next(i for i, cell in enumerate(row) if cell) for row in body)
         names = [row[margin] for row in body]
         nodes = header[-len(names) :]
-        if sorted(nodes) == sorted(names) and len(set(names)) == len(names):
+        if sorted(nodes) == sorted(set(names)) == sorted(names) and set(header) != {"0", "1"}:
             shifted = [["", *nodes], *(row[margin:] for row in body)]
             return Table(table.file, shifted, table.lines[at:], table.separator, table.notes).below(
                 0
