@@ -1,7 +1,7 @@
 """Failure data, and what a fitted lifetime remembers of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -38,6 +38,7 @@ class LifeData:
     entry: FloatArray
     source: str | None = None
     notes: tuple[str, ...] = ()  # how the sheet was read, where that is not obvious
+    time_unit: str | None = None
 
     def __post_init__(self) -> None:
         columns = [as_numbers(getattr(self, name), name) for name in _COLUMNS]
@@ -77,7 +78,7 @@ class LifeData:
 
     @cached_property
     def suspended(self) -> Mask:
-        return self.upper == np.inf
+        return np.asarray(self.upper == np.inf)
 
     @cached_property
     def inspected(self) -> Mask:
@@ -86,7 +87,7 @@ class LifeData:
 
     @cached_property
     def found_failed(self) -> Mask:
-        return self.inspected & (self.lower == 0)
+        return np.asarray(self.inspected & (self.lower == 0))
 
     @cached_property
     def units(self) -> int:
@@ -133,18 +134,25 @@ class LifeData:
         row = zip(_COLUMNS, (end, np.inf, min(unlisted, 2 * MOST_UNITS), 0), strict=True)
         lower, upper, count, entry = (np.append(getattr(self, key), new) for key, new in row)
         note = f"Unlisted units ({unlisted:,}) count as suspended at {end:.12g}."
-        return LifeData(lower, upper, count, entry, self.source, (*self.notes, note))
+        notes = (*self.notes, note)
+        return replace(self, lower=lower, upper=upper, count=count, entry=entry, notes=notes)
+
+    def rescaled(self, factor: float, time_unit: str | None) -> "LifeData":
+        """With every time multiplied, as for another unit."""
+        times = {name: getattr(self, name) * factor for name in ("lower", "upper", "entry")}
+        return replace(self, time_unit=time_unit, **times)
 
     def to_dict(self) -> dict[str, Any]:
         """JSON's types alone: a suspension's `upper` is None."""
         columns = {name: getattr(self, name).tolist() for name in _COLUMNS}
         columns["upper"] = [None if end == np.inf else end for end in columns["upper"]]
-        return columns | {"source": self.source}
+        return columns | {"source": self.source, "time_unit": self.time_unit}
 
     @classmethod
     def from_dict(cls, record: Mapping[str, Any]) -> Self:
         upper: Any = [np.inf if end is None else end for end in record["upper"]]
-        return cls(record["lower"], upper, record["count"], record["entry"], record.get("source"))
+        about = {key: record.get(key) for key in ("source", "time_unit")}
+        return cls(record["lower"], upper, record["count"], record["entry"], notes=(), **about)
 
     def __repr__(self) -> str:
         return f"<life data: {self.failures:,} failed, {self.suspensions:,} suspended>"
@@ -178,6 +186,20 @@ class Estimate:
     def source(self) -> str | None:
         """The file that the data came from."""
         return self.data.source
+
+    def rescaled(self, factor: float, time_unit: str | None) -> "Estimate":
+        """The estimate that the same data gives with every time multiplied."""
+        values, covariance = dict(self.parameters), self.covariance
+        if self.distribution == "lognormal":
+            values["mu"] += float(np.log(factor))
+        else:
+            powers = {"rate": -1, "shape": 0, "scale": 1, "mu": 1, "sigma": 1}
+            values = {name: value * factor ** powers[name] for name, value in values.items()}
+        if self.distribution == "normal":
+            covariance = covariance * np.outer([factor, 1], [factor, 1])
+        return Estimate(
+            self.distribution, values, covariance, self.data.rescaled(factor, time_unit)
+        )
 
     def sample(self, normals: FloatArray) -> dict[str, FloatArray]:
         """Parameter values by name, from standard normal draws shaped (parameters, *batch)."""
