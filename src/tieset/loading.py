@@ -44,6 +44,8 @@ def load(
     kind = _FORMATS.get(_ending(files[0]))
     network: dict[str, Any] = {"source": source, "sink": sink, "terminals": terminals}
     network |= {"reliability": reliability, "directed": directed}
+    if kind is None and (sink is not None or terminals is not None):
+        kind = "table"  # standard input, or one sheet of a workbook
     if kind in ("table", "graphml") and len(files) == 1:
         model = _network(files[0], kind, network)
         return model if top is None else model.with_top(top)

@@ -28,6 +28,7 @@ COMMANDS = (
     "library",
     "convert",
     "examples",
+    "schema",
     "serve",
 )
 BAD_INPUT, OVER_BUDGET, INTERRUPTED = 2, 3, 130

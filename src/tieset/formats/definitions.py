@@ -45,6 +45,15 @@ class Definitions(Generic[Built]):
                 stack.append(needed)
         return built[name]
 
+    def finish(self, building: Building[Built, Returned]) -> Returned:
+        """Run something that uses the definitions and is not one of them."""
+        try:
+            name = next(building)
+            while True:
+                name = building.send(self[name])
+        except StopIteration as finished:
+            return finished.value  # type: ignore[no-any-return]
+
 
 def choose_top(parts: dict[str, Part], wanted: str | None, place: Place | None) -> Part:
     """The part that was asked for, or else the one system that no other uses."""

@@ -18,7 +18,7 @@ LIFETIME_KEYS = {
     "normal": ("mu", "sigma"),
     "lognormal": ("mu", "sigma", "median"),
 }
-FIT_KEYS = ("fit", "distribution", "units", "end_time", "failed_code")
+FIT_KEYS = ("fit", "distribution", "units", "end_time", "failed_code", "component")
 
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -30,6 +30,7 @@ class FieldReader:
     def __init__(self, file: str | None) -> None:
         self.file = file
         self.mission_time: float | None = None
+        self.time_unit: str | None = None
         self.parameter_specs: Mapping[str, Any] = {}
         self.parameters = Definitions(
             self._parameter, lambda name: self.place(self.parameter_specs[name])
@@ -103,13 +104,7 @@ class FieldReader:
 
     def number(self, value: Any, what: str) -> float:
         """A number, a parameter's name, an uncertain value or a formula."""
-        building = self._expression(value, what)
-        try:
-            name = next(building)
-            while True:
-                name = building.send(self.parameters[name])
-        except StopIteration as finished:
-            return finished.value  # type: ignore[no-any-return]
+        return self.parameters.finish(self._expression(value, what))
 
     def _parameter(self, name: str) -> Building[float, float]:
         spec = self.parameter_specs[name]
@@ -124,7 +119,9 @@ class FieldReader:
             if value == "mission_time" and self.mission_time is not None:
                 return MissionTime(self.mission_time)
             if hint := suggestion(value, self.parameter_specs):
-                raise InputError(f"{what}: there is no parameter {value!r}.{hint}", self.place(value))
+                raise InputError(
+                    f"{what}: there is no parameter {value!r}.{hint}", self.place(value)
+                )
         if not isinstance(value, Mapping) or len(value) != 1:
             return self.plain_number(value, what)
         ((kind, inner),) = self.record(value, what, [*DISTRIBUTIONS, *OPERATORS]).items()
@@ -175,7 +172,8 @@ class FieldReader:
                 for key, value in fields.items()
                 if key != "fit"
             }
-            return fitted_lifetime(Path(self.file).parent / sheet.replace("\\", "/"), **options)
+            path = Path(self.file).parent / sheet.replace("\\", "/")
+            return fitted_lifetime(path, time_unit=self.time_unit, **options)
 
 
 def _typed(value: Any, key: str = "") -> Any:

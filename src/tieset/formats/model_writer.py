@@ -118,7 +118,8 @@ class _ModelWriter:
             field.name: self._value(value)
             for field in fields(record)
             if field.name in keys and field.name not in ("name", "place", "fit")
-            if isinstance(value := getattr(record, field.name), Expression) or value != field.default
+            if isinstance(value := getattr(record, field.name), Expression)
+            or value != field.default
         }
 
     def _formula(self, value: Expression) -> Any:

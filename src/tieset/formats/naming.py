@@ -43,5 +43,7 @@ def _expressions_of(record: object) -> Iterator[Expression]:
         elif isinstance(record, Component) and value is record.modes:
             for mode in record.modes.values():
                 yield from _expressions_of(mode)
-        elif isinstance(value, tuple | dict) or (is_dataclass(value) and not isinstance(value, Part)):
+        elif isinstance(value, tuple | dict) or (
+            is_dataclass(value) and not isinstance(value, Part)
+        ):
             yield from _expressions_of(value)

@@ -175,9 +175,7 @@ class Task:
     first: cython.int  # the operands of the call that was paused
     second: cython.int
 
-    def __init__(
-        self, store: Store, registers: Any, given: int, steps: Any, levels: int
-    ) -> None:
+    def __init__(self, store: Store, registers: Any, given: int, steps: Any, levels: int) -> None:
         """`steps` has a row for each register, unused for the `given` ones."""
         self.store, self.done, self.levels = store, given, levels
         self.registers, self.steps = memoryview(registers), memoryview(steps)

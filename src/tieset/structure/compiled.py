@@ -44,9 +44,17 @@ class Structure:
         both = evaluation.evaluate(self.program, chances, [self.roots[name] for name in names])
         return dict(zip(names, map(Chances, *both), strict=True))
 
-    def gradient(self, chances: Chances, of: str | None = None) -> FloatArray:
-        """Birnbaum importance: the derivative of the chance of failure by each event's."""
-        slopes, cancelled = evaluation.gradient(self._whole, chances, self.roots[of])
+    def gradient(
+        self, chances: Chances, of: str | None = None, weights: FloatArray | None = None
+    ) -> FloatArray:
+        """Birnbaum importance: the derivative of the chance of failure by each event's.
+
+        With `weights`, only the weighted sum over the events needs to keep its digits.
+        """
+        slopes, floors = evaluation.gradient(self._whole, chances, self.roots[of])
+        cancelled = np.abs(slopes) < floors
+        if weights is not None:
+            cancelled &= (slopes * weights).sum(axis=0) < (floors * weights).sum(axis=0)
         if cancelled.any():
             events = cancelled.reshape(len(self.events), -1).any(axis=1)
             worsens, mends = self._influence(events)(chances, self.roots[of])
@@ -59,6 +67,12 @@ class Structure:
             slopes = self.gradient(chances, of)
             return slopes, np.zeros_like(slopes)
         return self._influence(np.ones(len(self.events), bool))(chances, self.roots[of])
+
+    def single_points(self) -> list[int]:
+        """The events that fail a sound system by failing alone."""
+        sound = Chances(np.ones(len(self.events)), np.zeros(len(self.events)))
+        slopes, _ = evaluation.gradient(self._whole, sound, self.roots[None])
+        return [int(event) for event in np.flatnonzero(slopes > 0.5)]
 
     def cut_sets(self) -> Family:
         return self._cut_sets
@@ -89,7 +103,9 @@ class Structure:
     @cached_property
     def _tie_sets(self) -> Family:
         working = self.roots[None] ^ 1
-        return as_family(self.program, minimal_solutions(self._whole, working, False, self.coherent))
+        return as_family(
+            self.program, minimal_solutions(self._whole, working, False, self.coherent)
+        )
 
     @property
     def _whole(self) -> Program:

@@ -46,7 +46,10 @@ def evaluate(program: Program, chances: Chances, roots: Sequence[int]) -> Chance
 
 
 def gradient(program: Program, chances: Chances, root: int) -> tuple[FloatArray, FloatArray]:
-    """The root's derivatives by the events' chances of failure, and which lost their digits."""
+    """The root's derivatives by the events' chances of failure, and how small each may be.
+
+    A derivative below that floor has lost its digits to cancellation.
+    """
 
     def one_batch(up: FloatArray, down: FloatArray) -> FloatArray:
         values = literal_chances(program, up, down)
@@ -57,7 +60,7 @@ def gradient(program: Program, chances: Chances, root: int) -> tuple[FloatArray,
         return np.stack([slopes[2 : 2 * program.start : 2], slopes[3 : 2 * program.start : 2]])
 
     slopes, sizes = _in_batches(program, chances, one_batch)
-    return slopes, np.abs(slopes) < _CANCELLED * sizes
+    return slopes, _CANCELLED * sizes
 
 
 class Influence:

@@ -106,7 +106,9 @@ def _as_a_whole(structure: "Structure", chances: Chances) -> FloatArray:
         occurred[level] = variable[event]
         if isinstance(event, Mode):
             for key in list(event.component.modes)[: list(event.component.modes).index(event.key)]:
-                occurred[level] = plan.both(occurred[level], variable[event.component.mode(key)] ^ 1)
+                occurred[level] = plan.both(
+                    occurred[level], variable[event.component.mode(key)] ^ 1
+                )
     others = _other_members(plan, rows, solutions.root, occurred)
     outputs = [
         plan.both(plan.both(own, rest), failed[top & ~1] ^ (top & 1))

@@ -1,6 +1,8 @@
 """Documents as terminal text."""
 
+import io
 import re
+import sys
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -33,14 +35,12 @@ def printable(text: str) -> str:
 
 
 def show(document: Document, console: Console | None = None) -> None:
-    if console is None:
-        console = Console()
-        if not console.is_terminal:
-            console.width = max(console.width, _PIPE_WIDTH)
+    console = console or Console()
+    if console.file is sys.stdout and not console.is_terminal:
+        print(plain_text(document, max(console.width, _PIPE_WIDTH)))
+        return
     previous: Block | None = None
-    for block in document:
-        if isinstance(block, Picture):
-            continue
+    for block in (piece for block in document for piece in _fitted(block, console.width)):
         joined = isinstance(previous, Heading) or (
             isinstance(block, Paragraph | Formula) and isinstance(previous, Paragraph | Formula)
         )
@@ -51,10 +51,32 @@ def show(document: Document, console: Console | None = None) -> None:
 
 
 def plain_text(document: Document, width: int = 100) -> str:
-    console = Console(width=width, color_system=None, force_jupyter=False)
-    with console.capture() as captured:
-        show(document, console)
-    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+    text = io.StringIO()
+    show(document, Console(file=text, width=width, color_system=None, force_jupyter=False))
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def _fitted(block: Block, width: int) -> list[Heading | Paragraph | Formula | Facts | Table]:
+    """A table of numbers that is too wide becomes several, each with its first column."""
+    if not isinstance(block, Table) or not all(numeric_columns(block)[1:]) or not block.columns[3:]:
+        return [] if isinstance(block, Picture) else [block]
+    lines = [block.columns, *block.rows]
+    sizes = [
+        2 + max(len(cell_text(cell)) for cell in column) for column in zip(*lines, strict=True)
+    ]
+    groups = [[0, 1]]
+    for column in range(2, len(sizes)):
+        if sum(sizes[each] for each in (*groups[-1], column)) > width:
+            groups.append([0])
+        groups[-1].append(column)
+    return [
+        Table(
+            [block.columns[c] for c in group],
+            [[row[c] for c in group] for row in block.rows],
+            block.omitted,
+        )
+        for group in groups
+    ]
 
 
 def _text(cell: Cell, style: str = "") -> Text:
@@ -72,8 +94,9 @@ def _renderable(block: Heading | Paragraph | Formula | Facts | Table) -> Rendera
         case Facts():
             grid = Grid.grid(padding=(0, 2))
             for label, value, remark in block.facts:
-                grid.add_row(_text(label), _text(value, "bold cyan"), _text(remark, "dim"))
-            return Padding.indent(grid, 2)
+                remarks = [_text(remark, "dim")] if remark else []
+                grid.add_row(_text(label), _text(value, "bold cyan"), *remarks)
+            return Padding(grid, (0, 0, 0, 2), expand=False)
         case Table():
             return Padding.indent(_table(block), 2)
 

@@ -43,5 +43,7 @@ def plan_steps(graph: Graph) -> list[Step]:
             if not remaining[node]:
                 leaving |= 1 << slots[node]
                 heappush(free, slots.pop(node))
-        steps.append(Step(edge.failed, *ends, edge.directed, entering, source, leaving, not waiting))
+        steps.append(
+            Step(edge.failed, *ends, edge.directed, entering, source, leaving, not waiting)
+        )
     return steps

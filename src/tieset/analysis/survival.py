@@ -1,0 +1,233 @@
+"""Reliability: the chance of no system failure up to a time.
+
+Without repair, a coherent system that is up has always been up. Otherwise the system is split
+into independent parts in series, and each is followed to its first failure by a chain.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from tieset.analysis.events import without_repair, works
+from tieset.analysis.quadrature import LONGEST_TIME, area_under, integrals, panel_edges, thinned
+from tieset.analysis.timeline import Timeline
+from tieset.analysis.units import NO_MARKS, Block
+from tieset.budget import current_budget
+from tieset.errors import BudgetError
+from tieset.model import (
+    Component,
+    Constant,
+    Dynamic,
+    FloatArray,
+    Gate,
+    Mode,
+    Model,
+    Part,
+    substitute,
+    walk,
+)
+
+if TYPE_CHECKING:
+    from tieset.markov.process import Process
+
+MOST_STATES = 20_000  # in the chain of one independent part
+ESTIMATE = "estimated from the failure frequency, as exp(-∫ frequency / availability)"
+
+
+class Factor(NamedTuple):
+    """An independent part in series."""
+
+    chances: Callable[[FloatArray], FloatArray]  # of surviving, and of not
+    density: Callable[[FloatArray], FloatArray]
+    marks: FloatArray
+    mean: Callable[[], float] | None = None  # where it knows its own
+    long_run: Callable[[], "Factor | None"] | None = None  # for an estimate, one fit for all time
+
+
+class Survival:
+    def __init__(self, factors: list[Factor]) -> None:
+        self._factors = factors
+        self.approximation = ESTIMATE if any(factor.long_run for factor in factors) else None
+
+    def chances(self, times: FloatArray) -> FloatArray:
+        """Reliability and unreliability."""
+        up, down = np.ones_like(times), np.zeros_like(times)
+        for factor in self._factors:
+            survives, fails = factor.chances(times)
+            up, down = up * survives, down + up * fails
+        return np.array([up, np.minimum(down, 1.0)])
+
+    @np.errstate(all="ignore")
+    def measures(self, times: FloatArray) -> dict[str, FloatArray]:
+        """NaN where a measure has no value."""
+        up, down = self.chances(times)
+        rates = (each.density(times) / each.chances(times)[0] for each in self._factors)
+        hazard = np.where(up > 1e-300, sum(rates), np.nan)
+        return {
+            "reliability": up,
+            "unreliability": down,
+            "density": np.where(up > 1e-300, hazard * up, 0.0),
+            "hazard_rate": hazard,
+            "cumulative_hazard": np.where(down < 0.5, -np.log1p(-down), -np.log(up)) + 0.0,
+        }
+
+    def mean(self) -> float | None:
+        if self.approximation:
+            factors = [each.long_run() if each.long_run else each for each in self._factors]
+            return Survival(list(filter(None, factors))).mean() if all(factors) else None
+        if len(self._factors) == 1 and self._factors[0].mean:
+            return self._factors[0].mean()
+        return area_under(lambda times: self.chances(times)[0], self._marks)
+
+    def time_to(self, fraction: float) -> float:
+        """The time by which a fraction of such systems has failed."""
+
+        def has_failed(times: FloatArray) -> FloatArray:
+            up, down = self.chances(times)
+            return down >= fraction if fraction < 0.5 else up <= 1 - fraction
+
+        if has_failed(np.zeros(1))[0]:
+            return 0.0
+        early, late = 1 / LONGEST_TIME, self._marks.min(initial=LONGEST_TIME)
+        while not has_failed(np.array([late]))[0]:
+            if late >= LONGEST_TIME or not (self.approximation or self._ever(has_failed)):
+                return math.inf
+            early, late = late, min(8 * late, LONGEST_TIME)
+        while late > early * (1 + 1e-13):
+            times = np.geomspace(early, late, 17)
+            first = 1 + np.r_[has_failed(times[1:-1]), True].argmax()
+            early, late = times[first - 1], times[first]
+        return float(late)
+
+    def _ever(self, has_failed: Callable[[FloatArray], FloatArray]) -> bool:
+        forever = np.array([np.inf])
+        return bool(np.isnan(self.chances(forever)[0, 0]) or has_failed(forever)[0])
+
+    @property
+    def _marks(self) -> FloatArray:
+        return np.concatenate([NO_MARKS, *(factor.marks for factor in self._factors)])
+
+
+def survival_of(timeline: Timeline, chains: bool = True) -> Survival | None:
+    """None where nothing can be said. Without `chains`, repair is always estimated."""
+    if not timeline.has_frequency:
+        return None
+    if timeline.block:
+        return Survival([_of_process(timeline.block.process)])
+    if not timeline.changes or (not timeline.recovers and timeline.monotone):
+        return Survival([_of_structure(timeline)])
+    recovering = {timeline.events[row] for rows, u in timeline.groups if u.recovers for row in rows}
+    recovering |= {event.component for event in recovering if isinstance(event, Mode)}
+    factors, plain, unsolved = [], [], []
+    for part in _independent_parts(timeline):
+        inside = walk(part, into=lambda inner: not isinstance(inner, Dynamic))
+        negates = any(isinstance(p, Gate) and p.failures_needed is None for p in inside)
+        monotone = timeline.monotone or not negates
+        if isinstance(part, Component):
+            plain.append(without_repair(part))
+        elif isinstance(part, Dynamic):
+            factors.append(_of_process(timeline.processes[part]))
+        elif monotone and recovering.isdisjoint(inside):
+            plain.append(part)
+        elif chains and (process := _chain(part)):
+            factors.append(_of_process(process))
+        elif monotone:
+            unsolved.append(part)
+        else:
+            return None
+    for parts, factor in ((plain, _of_structure), (unsolved, _estimate)):
+        if parts:
+            model = Model(Gate("or", tuple(parts)))
+            factors.append(factor(Timeline(model, processes=timeline.processes)))
+    return Survival(factors)
+
+
+def _independent_parts(timeline: Timeline) -> list[Part]:
+    """Parts that share nothing, and of which each must survive."""
+    events, top = timeline.events, timeline.model.top
+    # Until the system fails, whatever would fail it alone is known to work.
+    alone = timeline.structure.single_points() if timeline.monotone else []
+    vital = dict.fromkeys(events[row] for row in alone if not isinstance(events[row], Mode))
+    if vital:
+        top = substitute([top], lambda part: Constant(False) if part in vital else part)[top]
+
+    def in_series(part: Part) -> bool:
+        return isinstance(part, Gate) and part.failures_needed == 1
+
+    members = [part for part in walk(top, into=in_series) if not in_series(part)]
+    leader, owner = list(range(len(members))), dict[Part, int]()
+
+    def find(member: int) -> int:
+        while leader[member] != member:
+            leader[member] = leader[leader[member]]
+            member = leader[member]
+        return member
+
+    for at, member in enumerate(members):
+        for part in walk(member, into=lambda inner: inner not in owner):
+            if not isinstance(part, Constant):
+                leader[find(owner.setdefault(part, at))] = find(at)
+    groups: dict[int, list[Part]] = {}
+    for at, member in enumerate(members):
+        groups.setdefault(find(at), []).append(member)
+    return [*vital, *(Gate("or", tuple(each)) if each[1:] else each[0] for each in groups.values())]
+
+
+def _chain(part: Part) -> "Process | None":
+    from tieset.markov.process import system_process
+
+    with suppress(BudgetError), current_budget().share(0.5):
+        return system_process(part, works, MOST_STATES)
+    return None
+
+
+def _of_structure(timeline: Timeline) -> Factor:
+    return Factor(
+        lambda times: np.array(timeline.availability(times)),
+        lambda times: timeline.measures_at(times)[2],
+        timeline.marks(LONGEST_TIME),
+    )
+
+
+def _of_process(process: "Process") -> Factor:
+    passage = process.first_passage()
+    return Factor(
+        lambda times: np.array(passage.at(times)[:2]),
+        lambda times: passage.at(times).failure_frequency,
+        thinned(Block(passage).scales),
+        process.mean_time_to_failure,
+    )
+
+
+def _estimate(timeline: Timeline) -> Factor:
+    def rate(times: FloatArray) -> FloatArray:
+        up, _, frequency = timeline.measures_at(times)
+        return np.divide(frequency, up, out=np.zeros_like(up), where=up > 0)
+
+    def exposure(times: FloatArray) -> FloatArray:
+        if not (end := times.max()):
+            return np.zeros_like(times)
+        timeline.states(np.array([end]))
+        edges = np.union1d(panel_edges([timeline.marks(end)], end), np.r_[0.0, times])
+        return integrals(rate, edges, 1e-7)[0, np.searchsorted(edges, times)]
+
+    def factor(exposure: Callable[[FloatArray], FloatArray], marks: FloatArray) -> Factor:
+        sound, dead = timeline.availability(np.zeros(1))
+
+        def chances(times: FloatArray) -> FloatArray:
+            total = exposure(times)
+            return np.array([sound * np.exp(-total), dead - sound * np.expm1(-total)])
+
+        return Factor(chances, lambda times: rate(times) * chances(times)[0], marks)
+
+    def long_run() -> Factor | None:
+        up, _, frequency = timeline.long_run() if timeline.settles else (0, 0, 0)
+        if not (up > 0 and frequency > 0):
+            return None
+        return factor(lambda times: times * (frequency / up), np.array([up / frequency]))
+
+    scales = np.concatenate([unit.scales for unit in timeline.units])
+    return factor(exposure, scales)._replace(long_run=long_run)

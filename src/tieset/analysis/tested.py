@@ -1,0 +1,93 @@
+"""A component whose failures stay hidden until a periodic test."""
+
+import math
+
+import numpy as np
+
+from tieset.analysis.units import States, Unit, states
+from tieset.errors import BudgetError
+from tieset.model import Chances, FloatArray, PeriodicTest
+from tieset.model.operators import last_test
+
+MOST_TESTS = 200_000  # within one integral
+
+
+class Tested(Unit):
+    """It is working, failed unseen, or in repair. Without a repair rate, repair is instant."""
+
+    recovers = True
+
+    def __init__(
+        self, rate: float, repair_rate: float | None, test: PeriodicTest, initial: Chances
+    ) -> None:
+        self._rate, self._repair_rate, self._initial = rate, repair_rate, initial
+        self.period = self._interval = test.interval
+        self._first = test.interval if test.first is None else test.first
+
+    def at(self, times: FloatArray) -> States:
+        tests, age = last_test(self._interval, self._first, times)
+        sound, dead = self._initial
+        working, repairing = self._after_tests(tests)
+        untested = tests == 0
+        working, repairing = np.where(untested, sound, working), np.where(untested, 0.0, repairing)
+        return self._between_tests(working, repairing, np.where(untested, dead, 0.0), age)
+
+    def settled(self, times: FloatArray) -> States:
+        age = np.mod(times - self._first, self._interval)
+        return self._between_tests(*self._after_tests(np.inf), 0.0, age)
+
+    @property
+    def scales(self) -> FloatArray:
+        return np.array([self._interval])
+
+    def bends(self, end: float) -> FloatArray:
+        if end / self._interval > MOST_TESTS:
+            raise BudgetError(f"the time spans over {MOST_TESTS:,} tests. Choose a shorter one.")
+        phase = math.fmod(self._first, self._interval)
+        tests = phase + self._interval * np.arange(-1, math.ceil(end / self._interval) + 1)
+        quickest = max(self._rate, self._repair_rate or 0.0)
+        after = [delay / quickest for delay in (4, 32) if delay < quickest * self._interval]
+        return np.add.outer(tests, [0.0, *after]).ravel()
+
+    def _after_tests(self, tests: FloatArray | float) -> tuple[FloatArray, FloatArray]:
+        """The chances of working and of being in repair just after a test."""
+        if self._repair_rate is None:
+            return np.ones_like(tests), np.zeros_like(tests)
+        first = self._between_tests(*self._initial[:1], 0.0, self._initial.down, self._first)
+        # From test to test, the two states form a chain with these chances of changing.
+        breaks = self._between_tests(1.0, 0.0, 0.0, self._interval).down
+        mends = self._between_tests(0.0, 1.0, 0.0, self._interval).up
+        total, steps = breaks + mends, np.maximum(tests - 1, 0)
+        with np.errstate(all="ignore"):
+            kept = np.where(steps > 0, steps * np.log1p(-np.minimum(total, 1.0)), 0.0)
+        # The total passes 1 by no more than the chance of a repair within one interval undoes.
+        remembered = np.where(total < 1, np.exp(kept), _power(1 - total, steps))
+        mixed = np.where(total < 1, -np.expm1(kept), 1 - remembered) / total
+        return first.up * remembered + mends * mixed, first.down * remembered + breaks * mixed
+
+    def _between_tests(
+        self,
+        working: FloatArray | float,
+        repairing: FloatArray | float,
+        hidden: FloatArray | float,
+        age: FloatArray | float,
+    ) -> States:
+        rate, repair_rate = self._rate, self._repair_rate or 0.0
+        gap = np.abs(repair_rate - rate) * age
+        with np.errstate(invalid="ignore", divide="ignore"):
+            spread = np.where(gap > 0, -np.expm1(-gap) / gap, 1.0)
+        back = repair_rate * age * spread * np.exp(-np.minimum(rate, repair_rate) * age)
+        still = np.exp(-repair_rate * age)
+        # This cancels only where the chance of being in repair, added to it, is the larger term.
+        failed_again = np.maximum(-np.expm1(-repair_rate * age) - back, 0.0)
+        up = working * np.exp(-rate * age) + repairing * back
+        down = hidden - working * np.expm1(-rate * age) + repairing * (still + failed_again)
+        # Instant repairs come in jumps, which no frequency describes.
+        repairs = repair_rate * repairing * still if self._repair_rate is not None else np.nan
+        return states(up, down, rate * up, repairs)
+
+
+def _power(base: FloatArray, exponent: FloatArray) -> FloatArray:
+    """Of a base from -1 to 0, to a whole or infinite exponent."""
+    finite = np.where(np.isinf(exponent), 0.0, exponent)
+    return np.where(np.isinf(exponent), 0.0, np.minimum(base, 0.0) ** finite)

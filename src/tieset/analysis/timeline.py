@@ -1,0 +1,167 @@
+"""A structure together with the behaviour of its events: availability and frequency over time."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from tieset.analysis.common_cause import expand_common_cause
+from tieset.analysis.events import Processes, units_of, without_repair
+from tieset.analysis.modes import Modes, conditional
+from tieset.analysis.quadrature import TOLERANCE, integrals, panel_edges, thinned
+from tieset.analysis.units import NO_MARKS, Block, States, Unit
+from tieset.errors import BudgetError
+from tieset.model import Chances, FloatArray, Gate, Model, Part, as_model
+from tieset.structure.compiled import Structure
+from tieset.structure.lowering import Lowered
+
+_MOST_CELLS = 2**21  # events × times in one batch
+_MOST_TESTS_IN_CYCLE = 20_000
+
+
+def prepared(subject: Model | Part, repair: bool = True) -> Model:
+    """The model as independent events."""
+    model = expand_common_cause(as_model(subject))
+    return model if repair else model.changed(without_repair)
+
+
+class Timeline:
+    """Of a `prepared` model. Times are flat arrays, and `States` are shaped (events, times)."""
+
+    def __init__(
+        self, model: Model, *, subsystems: bool = False, processes: Processes | None = None
+    ) -> None:
+        self.model, self.lowered = model, Lowered(model.top)
+        self.events = self.lowered.events
+        self.processes = {} if processes is None else processes
+        self.groups = units_of(self.events, self.processes)
+        self.modes = [rows for rows, unit in self.groups if isinstance(unit, Modes)]
+        self.units = units = [unit for _, unit in self.groups]
+        self.changes = any(unit.changes for unit in units)
+        self.recovers = any(unit.recovers for unit in units)
+        self.has_frequency = all(unit.has_frequency for unit in units)
+        self.periods = [unit.period for unit in units if unit.period]
+        self.approximation = next(filter(None, (unit.approximation for unit in units)), None)
+        self.tolerance = 1e-7 if self.approximation else TOLERANCE
+        self.evaluated_once = False  # set it before compiling, where nothing else will be asked
+        self._subsystems = subsystems
+
+    @cached_property
+    def structure(self) -> Structure:
+        return Structure(self.model, self.lowered, self._subsystems, self.evaluated_once)
+
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether no failure can mend the system."""
+        negates = (isinstance(p, Gate) and p.failures_needed is None for p in self.model.parts)
+        return not any(negates) or self.structure.coherent
+
+    @property
+    def block(self) -> Block | None:
+        """Where the top is a chain, with nothing around it."""
+        is_bare = self.events == (self.model.top,)
+        return self.units[0] if is_bare and isinstance(self.units[0], Block) else None
+
+    def states(self, times: FloatArray) -> States:
+        return self._gathered(lambda unit: unit.at(times), len(times))
+
+    def settled(self, times: FloatArray) -> States:
+        return self._gathered(lambda unit: unit.settled(times), len(times))
+
+    @cached_property
+    def settles(self) -> bool:
+        """Whether there is repair, and nothing ages without it."""
+        return self.recovers and all(unit.settled(np.ones(1)) for unit in self.units)
+
+    def chances(self, states: States) -> Chances:
+        """The independent rows that the structure takes."""
+        up, down = (states.up.copy(), states.down.copy()) if self.modes else states.chances
+        for rows in self.modes:
+            up[rows], down[rows] = conditional(states.up[rows[0]], states.down[rows])
+        return Chances(up, down)
+
+    def availability(self, times: FloatArray) -> Chances:
+        def both(some: FloatArray) -> FloatArray:
+            return np.array(self.structure.evaluate(self.chances(self.states(some))))
+
+        return Chances(*self.in_batches(both, times))
+
+    def measures(self, states: States, of: str | None = None) -> FloatArray:
+        """Availability, unavailability and failure frequency."""
+        up, down = self.structure.evaluate(self.chances(states), of)
+        return np.array([up, down, self.failures_by_event(states, of).sum(axis=0)])
+
+    def measures_at(self, times: FloatArray) -> FloatArray:
+        return self.in_batches(lambda some: self.measures(self.states(some)), times)
+
+    def failures_by_event(self, states: States, of: str | None = None) -> FloatArray:
+        """The system fails when an event changes while it is critical. NaN where unknown."""
+        chances = self.chances(states)
+        caused = self._caused(chances, states, of)
+        for rows in self.modes:  # a mode begins from, and ends in, a component that works
+            up, down = chances.up.copy(), chances.down.copy()
+            up[rows], down[rows] = 1.0, 0.0
+            caused[rows] = self._caused(Chances(up, down), states, of)[rows]
+        return caused
+
+    def long_run(self, of: str | None = None) -> FloatArray:
+        """The `measures` in the steady state; with periodic tests, their mean over a cycle."""
+        if not self.periods:
+            return self.measures(self.settled(np.ones(1)), of)[:, 0]
+        cycle = _common_multiple(self.periods)
+        if sum(cycle / period for period in set(self.periods)) > _MOST_TESTS_IN_CYCLE:
+            raise BudgetError("the test intervals repeat too seldom. Round them, or give --time.")
+        return self._means(lambda times: self.measures(self.settled(times), of), cycle)
+
+    def means(self, end: float) -> FloatArray:
+        """The means of the `measures` from 0 to a time."""
+        if not end:
+            return self.measures_at(np.zeros(1))[:, 0]
+        if self.block:
+            return np.array(self.block.process.totals(end)) / end
+        self.states(np.array([end]))  # a unit that works on a grid lays it out to the end
+        return self._means(lambda times: self.measures(self.states(times)), end)
+
+    def marks(self, end: float) -> FloatArray:
+        """Times that an integral to `end` must not step over."""
+        scales = np.concatenate([NO_MARKS, *(unit.scales for unit in self.units)])
+        return np.concatenate([thinned(scales), *(unit.bends(end) for unit in self.units)])
+
+    def in_batches(
+        self, compute: Callable[[FloatArray], FloatArray], times: FloatArray
+    ) -> FloatArray:
+        pieces = np.array_split(times, 1 + len(times) * len(self.events) // _MOST_CELLS)
+        return np.concatenate([compute(piece) for piece in pieces if len(piece)], axis=-1)
+
+    def _means(self, measures: Callable[[FloatArray], FloatArray], end: float) -> FloatArray:
+        unknown = np.zeros(3, bool)
+
+        def known(times: FloatArray) -> FloatArray:
+            values = self.in_batches(measures, times)
+            unknown[np.isnan(values).any(axis=1)] = True
+            return np.where(unknown[:, None], 0.0, values)
+
+        totals = integrals(known, panel_edges([self.marks(end)], end), self.tolerance)[:, -1]
+        return np.where(unknown, np.nan, np.minimum(totals / end, [1.0, 1.0, np.inf]))
+
+    @np.errstate(invalid="ignore")  # a density may be infinite at time 0
+    def _caused(self, chances: Chances, states: States, of: str | None) -> FloatArray:
+        if self.monotone:
+            return self.structure.gradient(chances, of, states.failures) * states.failures
+        worsens, mends = self.structure.critical(chances, of)
+        return worsens * states.failures + np.where(mends > 0, mends * states.repairs, 0.0)
+
+    def _gathered(self, ask: Callable[[Unit], States | None], columns: int) -> States:
+        table = np.empty((4, len(self.events), columns))
+        for rows, unit in self.groups:
+            for field, values in zip(table, ask(unit) or (), strict=True):
+                field[rows] = values
+        return States(*table)
+
+
+def _common_multiple(periods: list[float]) -> float:
+    exact = [Fraction(period).limit_denominator(10**9) for period in set(periods)]
+    multiple = math.lcm(*(each.numerator for each in exact))
+    return min(multiple, 10**300) / math.gcd(*(each.denominator for each in exact))
