@@ -1,7 +1,9 @@
 """Documents as HTML, for notebooks, the report and the workbench."""
 
 from base64 import b64encode
+from collections.abc import Mapping
 from html import escape
+from pathlib import Path
 
 from tieset.document import (
     Block,
@@ -29,6 +31,7 @@ STYLE = """
 .tieset .formula { margin: .3em 1.5em; font-family: serif; white-space: pre-wrap }
 .tieset img { max-width: 100% }
 """
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def notebook_html(document: Document) -> str:
@@ -38,6 +41,29 @@ def notebook_html(document: Document) -> str:
 def html(document: Document) -> str:
     """A fragment that `STYLE` dresses."""
     return '<div class="tieset">\n' + "\n".join(map(_block, document)) + "\n</div>"
+
+
+def page(title: str, sections: Mapping[str, Document], model_text: str) -> str:
+    """A whole report that loads nothing and runs nothing."""
+    style = STYLE + Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    links = "".join(f'<a href="#s{n}">{escape(name)}</a>' for n, name in enumerate(sections))
+    body = "\n".join(
+        f'<section id="s{n}">{html([Heading(name), *document])}</section>'
+        for n, (name, document) in enumerate(sections.items())
+    )
+    if model_text:
+        body += (
+            f"<details><summary>The model file</summary><pre>{escape(model_text)}</pre></details>"
+        )
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<title>{escape(title)}</title><style>{style}</style></head>
+<body><h1>{escape(title)}</h1><nav>{links}</nav>
+{body}
+</body></html>
+"""
 
 
 def _element(tag: str, cell: Cell, css_class: str = "") -> str:

@@ -9,6 +9,7 @@ from tieset.model import (
     Constant,
     Dependent,
     Exponential,
+    Expression,
     Gate,
     Lifetime,
     Markov,
@@ -21,6 +22,8 @@ from tieset.model import (
 
 _SYMBOLS = {"shape": "β", "scale": "η", "location": "γ", "mu": "μ", "sigma": "σ"}
 _FAILURE = {"reliability": "R", "failure_probability": "q", "failure_rate": "λ", "mttf": "MTTF"}
+_FAILURE |= {"unavailability": "q"}
+_COUNTABLE = ("second", "minute", "hour", "day", "week", "month", "year", "cycle", "demand")
 _REPAIR = {"repair_rate": "μ", "mttr": "MTTR"}
 
 
@@ -32,11 +35,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def time_text(time: float, unit: str | None) -> str:
+    plural = "s" if time != 1 and unit in _COUNTABLE else ""
+    return f"{cell_text(time)} {unit}{plural}" if unit else f"time {cell_text(time)}"
+
+
 def lifetime_text(life: Lifetime, digits: int = 4) -> str:
     if isinstance(life, Exponential):
         return f"λ = {number(life.rate, digits)}"
     if distribution := getattr(life, "distribution", None):
-        return f"{distribution.dist.name}, mean {number(life.mean, digits)}"
+        named = (f"{key} {number(value, digits)}" for key, value in distribution.kwds.items())
+        given = [*(number(value, digits) for value in distribution.args), *named]
+        return f"{distribution.dist.name} {', '.join(given)}"
     values = {each.name: getattr(life, each.name) for each in fields(life) if each.repr}
     shown = [
         f"{_SYMBOLS.get(key, key)}\xa0{number(value, digits)}"
@@ -53,7 +63,9 @@ def failure_text(part: Component | Mode, digits: int = 4) -> str:
         return "modes " + ", ".join(unit.modes)
     if unit.life:
         return lifetime_text(unit.life, digits)
-    return _first_given(unit, _FAILURE, digits) or "a formula of the time"
+    if isinstance(unit.unavailability, Expression):
+        return "q by a formula"
+    return _first_given(unit, _FAILURE, digits)
 
 
 def repair_text(part: Component | Mode, digits: int = 4) -> str:

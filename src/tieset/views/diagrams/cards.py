@@ -73,13 +73,14 @@ class Cards:
     def _fractions(self) -> dict[Part, float]:
         """Importance from 0 to 1. A system has that of its most important part."""
         found: dict[Part, float] = {}
-        for part in self.model.parts if self.marks.importance else ():
-            value = self.marks.importance.get(self.model.name_of(part))
-            if value is not None:
-                found[part] = min(1.0, abs(value) / (self.largest or 1.0))
+        importance = self.marks.importance
+        for part in self.model.parts if importance else ():
+            modes = part.modes.values() if isinstance(part, Component) else ()
+            names = [self.model.name_of(part), *(mode.name for mode in modes)]
+            if values := [abs(importance[name]) for name in names if name in importance]:
+                found[part] = min(1.0, max(values) / (self.largest or 1.0))
             else:
-                inside = part.parts if isinstance(part, System) else ()
-                found[part] = max((found[inner] for inner in inside), default=0.0)
+                found[part] = max((found[inner] for inner in part.parts), default=0.0)
         return found
 
     @cached_property

@@ -13,12 +13,10 @@ _FRAME_COST = 2  # an open system takes about the room of two more parts
 
 @dataclass(eq=False)
 class Use:
-    """One place where a part appears: `path` indexes `parts`, from the named system `owner`."""
+    """One place where a part appears: `path` indexes `parts`, level by level from the top."""
 
     part: Part
-    owner: str = ""
     path: tuple[int, ...] = ()
-    depth: int = 0
     inner: list["Use"] = field(default_factory=list)  # empty for a leaf or a folded system
     left_out: int = 0  # inputs, or sets, beyond those in `inner`
     is_set: bool = False  # stands for one of the sets of `part`
@@ -32,18 +30,16 @@ class Use:
     def folded(self) -> bool:
         return isinstance(self.part, System) and not self.inner and self.part.keyword != "constant"
 
-    def inside(self, index: int) -> "Use":
-        """The use of the part's input with this index."""
-        return self.holding(self.part.parts[index], index)
+    @property
+    def depth(self) -> int:
+        return len(self.path)
 
     def holding(self, part: Part, index: int) -> "Use":
-        name = getattr(self.part, "name", None)
-        owner, path = (self.owner, self.path) if name is None else (name, ())
-        return Use(part, owner, (*path, index), self.depth + 1)
+        return Use(part, (*self.path, index))
 
     def data(self, kind: str) -> dict[str, str]:
         """The attributes by which a program tells what was clicked."""
-        data = {"kind": kind, "owner": self.owner, "path": ".".join(map(str, self.path))}
+        data = {"kind": kind, "path": ".".join(map(str, self.path))}
         if self.name is not None:
             data["name"] = self.name
         return data
@@ -96,7 +92,7 @@ def _open(use: Use, most: int, wanted: Collection[Part]) -> list[Use]:
         members = part.sets[index]
         inner = [use.holding(each, starts[index] + n) for n, each in enumerate(members[:most])]
         left_out = len(members) - len(inner)
-        use.inner.append(Use(part, use.owner, use.path, use.depth, inner, left_out, is_set=True))
+        use.inner.append(Use(part, use.path, inner, left_out, is_set=True))
     use.left_out = len(part.sets) - len(use.inner)
     return [leaf for each in use.inner for leaf in each.inner]
 

@@ -52,7 +52,7 @@ def kind_for(part: Part, style: str | None = None) -> Kind:
 
 
 def sheet(part: Part, kind: Kind, cards: Cards, room: int, title: str) -> Group:
-    body = _body(Use(part, cards.model.name_of(part)), kind, cards, room)
+    body = _body(Use(part), kind, cards, room)
     width = max(body.width, 380.0)
     heading = stacked(wrapped(Text(title, size=14, bold=True), width), "start")
     legend = list(_legend(cards, width))
