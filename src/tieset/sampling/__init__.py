@@ -1,0 +1,1 @@
+"""Uncertainty, sweeps and simulation."""
