@@ -101,8 +101,7 @@ def _saved(
         Component(f"{name}-{key}" if is_split else name, life=each.life)
         for key, each in fits.items()
     ]
-    with Library(url) as store:
-        entries = store.add(*parts, time_unit=time_unit, tags=tags, replace=True)
+    entries = Library(url).add(*parts, time_unit=time_unit, tags=tags or None)
     saved = {
         key: replace(each, saved=f"{entry.name!r}, revision {entry.revision}")
         for (key, each), entry in zip(fits.items(), entries, strict=True)

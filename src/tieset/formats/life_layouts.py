@@ -97,7 +97,7 @@ def life_columns(
                 table.rows
             ):
                 warn(
-                    f"the column {other.header!r} is not used. If it counts units, name it 'count'.",
+                    f"the column {other.header!r} is unused. If it counts units, name it 'count'.",
                     table.place(),
                 )
     return replace(table, notes=table.notes + notes), columns

@@ -160,7 +160,9 @@ def _nested_field(key: str, text: str, place: Place | None) -> Any:
     braced = text if text.startswith("{") else f"{{{text}}}"
     try:
         definition = f"components: {{link: {{{beside}{key}: {braced}}}}}\ntop: link"
-        model = read_model_text(definition, place.file if place else "graph", None)
+        # Pasted text has no folder, so it may not refer to other files.
+        file = place.file if place and Path(place.file).is_file() else None
+        model = read_model_text(definition, file)
     except InputError as error:
         message = f"{key} must be written as in a model file, not {text!r}: {error.message}"
         raise InputError(message) from None

@@ -178,8 +178,10 @@ class LifeFit(Result):
     def candidates(self) -> list[str]:
         """The best distribution that passes its test, and those about as good."""
         passed = [name for name in self.ranking if not self.fitted[name].rejected]
+        # A lead that comes only from the correction for few units is not the data's doing.
+        leads = self.ranking, {name: fit.aic for name, fit in self.fitted.items()}
         return [
-            name for name in passed if self.ranking[name] < self.ranking[passed[0]] + CLEAR_LEAD
+            name for name in passed if any(by[name] < by[passed[0]] + CLEAR_LEAD for by in leads)
         ]
 
     @cached_property

@@ -1,0 +1,1 @@
+"""The SQL store of components, subsystems and whole models."""
