@@ -1,0 +1,1 @@
+"""The classical methods, each worked step by step to its own answer."""

@@ -1,0 +1,35 @@
+"""A method's working, as a document."""
+
+from tieset.document import Block, Document, Fact, Facts, Heading, Paragraph, cell_text
+from tieset.methods.explain import Explanation
+
+
+def moment(time: float | None, unit: str | None, steady: bool) -> str:
+    """When the figures hold."""
+    if time is None:
+        return "in the steady state" if steady else ""
+    return f"at time {cell_text(float(time))}" + (f" ({unit})" if unit else "")
+
+
+def explanation(result: Explanation) -> Document:
+    blocks: list[Block] = [Heading(f"{result.system}: {result.title}", 1)]
+    blocks += [Paragraph(note, "note") for note in result.notes]
+    for serial, (title, text, formulas, table) in enumerate(result.steps, 1):
+        blocks.append(Heading(title if title.startswith("…") else f"{serial}. {title}", 3))
+        blocks += [Paragraph(text)] if text else []
+        blocks += formulas
+        blocks += [table] if table and table.rows else []
+    when = moment(result.time, result.time_unit, result.failure_frequency is not None)
+    lasting = result.reliability is not None
+    figures = {
+        "Reliability" if lasting else "Availability": result.availability,
+        "Unreliability" if lasting else "Unavailability": result.unavailability,
+        "Failure frequency": result.failure_frequency,
+        "Hazard rate": result.hazard_rate,
+    }
+    remark = f"{when}; approximate" if result.approximate else when
+    facts = [Fact(label, value, remark) for label, value in figures.items() if value is not None]
+    facts += [Fact("MTTF", result.mttf)] if result.mttf is not None else []
+    if facts:
+        return [*blocks, Heading("Result", 3), Facts(facts)]
+    return [*blocks, Paragraph(f"All figures hold {when}.", "note")] if when else blocks
