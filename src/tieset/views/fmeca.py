@@ -56,7 +56,7 @@ def _single_failures(model: Model, subsystems: bool) -> dict[str, Effect]:
         brought_down: list[list[str]] = [[] for _ in top]
         for name, (_, down) in systems.items():
             if down[-1] < 0.5 and model.systems[name] is not model.top:
-                for column in np.flatnonzero(down > 0.5):
+                for column in np.flatnonzero(down > 0.5).tolist():
                     brought_down[column].append(name)
         for column, event in enumerate(range(start, start + len(top) - 1)):
             effect = Effect(structure.events[event], brought_down[column], bool(top[column]))

@@ -47,9 +47,10 @@ def _figure(panels: Panels) -> Figure:
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
     with styled():
-        figure = Figure(figsize=(9.6 if columns > 1 else 6.4, 3.2 * rows))
+        figure = Figure(figsize=(9.6 if columns > 1 else 7.2, 3.0 * rows))
         for place, (name, panel) in enumerate(panels.items(), 1):
-            axes = figure.add_subplot(rows, columns, place)
+            last = rows * columns if place == len(panels) else place  # an odd one fills its row
+            axes = figure.add_subplot(rows, columns, (place, last))
             axes.set_title(name, loc="left", fontsize=11, fontweight="bold")
             panel(axes)
     return figure
@@ -59,9 +60,8 @@ def curve_panels(curves: Curves, mission: float | None = None) -> Panels:
     keys = []
     if curves.reliability is not None:
         keys.append("unreliability" if (curves.reliability > _NEAR_ONE).all() else "reliability")
-    if curves.reliability is None or not np.allclose(
-        curves.unreliability, curves.unavailability, 1e-9, 0
-    ):
+    failed = curves.unreliability
+    if failed is None or not np.allclose(failed, curves.unavailability, rtol=1e-9, atol=0):
         keys.append("unavailability" if (curves.availability > _NEAR_ONE).all() else "availability")
     keys += ["hazard_rate", "failure_frequency"]
     panels: Panels = {}
@@ -99,9 +99,7 @@ def _lines(
     if mission and curves.times.min() < mission < curves.times.max():
         axes.axvline(mission, color="#5f6f80", linewidth=1, linestyle=":")
     if len(lines) > 1:
-        axes.legend(
-            drawn, list(map(_short, lines)), fontsize=9, loc="upper left", bbox_to_anchor=(1, 1)
-        )
+        axes.legend(drawn, list(map(_short, lines)), fontsize=9, frameon=True, edgecolor="none")
 
 
 def state_panel(result: Analysis) -> Panels:

@@ -53,9 +53,7 @@ class Report(Result):
     def html(self) -> str:
         """A whole page that needs no other file."""
         sections = {
-            name: [
-                _shortened(block, _MOST_ROWS.get(name, _MOST_ROWS_ELSEWHERE)) for block in blocks
-            ]
+            name: [_for_reading(name, block) for block in blocks]
             for name, blocks in self._sections.items()
         }
         return page(self.analysis.name or self.analysis.top, sections, self._model_text)
@@ -223,8 +221,10 @@ class _Writer:
 
     def _cut_sets(self) -> Iterator[Block]:
         result = self.result
-        blocks = views.minimal_sets("cut", result.cut_sets, result.unavailability)
-        yield from map(_demoted, blocks)
+        if result.single_points != [result.top]:
+            yield from map(
+                _demoted, views.minimal_sets("cut", result.cut_sets, result.unavailability)
+            )
         if result.cut_sets and result.cut_sets.count > 1:
             yield from plots.pictures(plots.cut_set_panel(result))
 
@@ -286,10 +286,14 @@ def _without_blank_columns(block: Block) -> Block:
     return Table(titles, rows, block.omitted)
 
 
-def _shortened(block: Block, most: int) -> Block:
+def _for_reading(section: str, block: Block) -> Block:
+    """With fewer rows and digits than the workbook has."""
     if not isinstance(block, Table):
         return block
-    return Table(block.columns, block.rows[:most], block.omitted + len(block.rows[most:]))
+    rows = block.rows[: _MOST_ROWS.get(section, _MOST_ROWS_ELSEWHERE)]
+    if section == "Importance":
+        rows = [[float(f"{x:.4g}") if isinstance(x, float) else x for x in row] for row in rows]
+    return Table(block.columns, rows, block.omitted + len(block.rows) - len(rows))
 
 
 def _canonical(model: Model) -> str:

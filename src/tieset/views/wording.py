@@ -85,7 +85,7 @@ def _numbers_of(part: Component | Mode) -> Component:
 def _first_given(unit: Component, symbols: dict[str, str], digits: int) -> str:
     for key, symbol in symbols.items():
         if (value := getattr(unit, key)) is not None:
-            return f"{symbol} = {number(value, digits)}"
+            return f"{symbol}\xa0=\xa0{number(value, digits)}"
     return ""
 
 

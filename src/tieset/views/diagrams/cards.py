@@ -53,6 +53,7 @@ class Cards:
     marks: Marks
     folded: list[Use] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    shaded: bool = False
 
     @cached_property
     def wanted(self) -> set[Part]:
@@ -88,10 +89,13 @@ class Cards:
         return {name: group.name for group in self.model.common_cause for name in group.members}
 
     def fraction(self, part: Part) -> float:
-        return self._fractions.get(part, 0.0)
+        """A component inside a dependent block has the block's."""
+        block = self.model.block_of.get(part) if isinstance(part, Component) else None
+        return self._fractions.get(block or part, 0.0)
 
     def fill(self, part: Part) -> str:
         if self.marks.importance:
+            self.shaded = True
             return shade(self.fraction(part))
         if part in self.wanted:
             return ALARM_TINT
@@ -117,6 +121,7 @@ class Cards:
         else:
             given = [] if use.inner else [kind_text(part)]
         if name in self.marks.importance:
+            self.shaded = True
             given.append(f"importance {number(self.marks.importance[name], 3)}")
         given.append(self.marks.values.get(name, ""))
         return list(dict.fromkeys(filter(None, given)))

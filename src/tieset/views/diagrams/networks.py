@@ -185,7 +185,7 @@ def _wire(layout: Layout, edge: int, via: Use | None, cards: Cards, bare: bool) 
     if via and via.part in cards.wanted:
         wire = wire._replace(stroke=ALARM, width=3.2 if bare else 2.0, dashed=bare)
     elif via and bare and cards.marks.importance:
-        share = cards.fraction(via.part)
+        share, cards.shaded = cards.fraction(via.part), True
         wire = wire._replace(stroke=ACCENT if share > 0.02 else FAINT, width=1.1 + 5 * share)
     heads = [arrowhead(route.points[-1], route.tip, wire.stroke or WIRE)] if route.tip else []
     return [wire, *heads]

@@ -91,10 +91,11 @@ def _legend(cards: Cards, width: float) -> Iterator[Group]:
         return Group([key, said.at(key.width + 8, 0)], key.width + 8 + said.width, said.height)
 
     marks = cards.marks
-    if marks.importance:
+    if cards.shaded:
         steps = [box(12, 13, 0, shade(n / 5))._replace(stroke=FAINT, width=0.6) for n in range(6)]
         scale = Group([Group([step], x=12 * n) for n, step in enumerate(steps)], 72, 13)
-        yield keyed(scale, f"{marks.measure} from 0 to {number(cards.largest, 3)}")
+        apart = "; common causes are not shaded" if cards.model.common_cause else ""
+        yield keyed(scale, f"{marks.measure} from 0 to {number(cards.largest, 3)}{apart}")
     if marks.highlighted:
         swatch = box(20, 13, 3, ALARM_TINT)._replace(stroke=ALARM, width=2.0)
         yield keyed(Group([swatch], 20, 13), marks.highlight_caption)

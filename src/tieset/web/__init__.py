@@ -1,0 +1,1 @@
+"""The workbench: a face in the browser over the same functions as the command line."""

@@ -1,0 +1,1 @@
+"""One module for each screen. Its `show(session)` fills the page."""
