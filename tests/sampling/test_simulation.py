@@ -2,12 +2,15 @@ import math
 import random
 from importlib.resources import files
 
+import numpy as np
 import pytest
 from scipy import integrate, stats
 
 import tieset as ts
 from tests.markov.test_generated import like, random_structure, random_unit
 from tests.truth import enumerate_chances, random_model
+from tieset.sampling.intervals import mean_amount
+from tieset.sampling.summaries import Moments
 
 MEASURES = ("unreliability", "unavailability", "mean_unavailability", "expected_failures")
 
@@ -137,6 +140,16 @@ def test_intervals_cover_at_about_their_nominal_rate(name, time):
         if (value := getattr(exact, key)) is not None:
             covered = sum(r.lower <= value <= r.upper for r in (getattr(x, key) for x in results))
             assert 182 <= covered <= 198, key
+
+
+@pytest.mark.parametrize("outages", [1, 3, 10, 100])
+def test_down_time_is_covered_when_few_runs_have_any(outages):
+    rng, covered = np.random.default_rng(outages), 0
+    for _ in range(1000):
+        amounts = rng.exponential(1e-3, 1000) * (rng.random(1000) < outages / 1000)
+        _, lower, upper = mean_amount(Moments.of(amounts), largest=1)
+        covered += lower <= outages * 1e-6 <= upper
+    assert covered >= 940
 
 
 def test_no_failure_gives_an_upper_bound():

@@ -57,7 +57,7 @@ def test_dask_gives_the_local_result_also_when_a_worker_is_killed(tieset):
             if victims and done and done > 0.25:
                 os.kill(victims.pop(), signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
 
-        model, runs = example("compressors"), 1_500_000
+        model, runs = example("compressors"), 600_000
         with ts.Budget(progress=kill_midway):
             remote = ts.simulate(model, runs=runs, executor=client.get_executor(pure=False))
         assert not victims

@@ -242,6 +242,7 @@ class Simulator:
         """
         run: cython.Py_ssize_t
         steps: cython.double = len(changes) - 1
+        last: cython.double = end * (1 - 1e-12)  # a test that is due at the end has not been made
         with cython.nogil:
             for run in range(outcomes.shape[0]):
                 self.begin()
@@ -256,15 +257,14 @@ class Simulator:
                         down = self.circuit.holds(self.top)
                         if down and first == NEVER:
                             first = now
-                        if down != was_down and now <= end:
+                        if down != was_down and (now < last or now == 0):
                             failures += 1.0 if down and now > 0 else 0.0
-                            place: cython.double = now / end * steps if now > 0 else 0.0
-                            step: cython.int = cython.cast(cython.int, place)
-                            changes[step + 1 if step < place else step] += down - was_down
+                            step: cython.double = now / last * steps + 1 if now > 0 else 0.0
+                            changes[cython.cast(cython.int, min(step, steps))] += down - was_down
                         if down and now < end:
                             down_time += min(due, end) - now
                         was_down = down
-                        if due > end and (not until_failure or first < NEVER or due == NEVER):
+                        if due >= last and (not until_failure or first < NEVER or due == NEVER):
                             break
                     self.clocks.now = due
                     self.fire(clock)

@@ -36,7 +36,7 @@ def proportion(hits: int, runs: int) -> Interval:
     return Interval(hits / runs, float(lower), float(upper))
 
 
-def mean_amount(moments: Moments) -> Interval:
+def mean_amount(moments: Moments, largest: float = math.inf) -> Interval:
     """For amounts that may be 0 in most runs: a gamma interval, after Fay and Feuer.
 
     The upper limit allows for one more run of the size that carries the mean; of size 1, where all
@@ -46,7 +46,10 @@ def mean_amount(moments: Moments) -> Interval:
     if math.isinf(mean):  # one endless run proves it
         return Interval(mean, mean, mean)
     spread = moments.variance / runs
-    missed = (mean + moments.variance / mean if mean else 1.0) / runs
+    size = mean + moments.variance / mean if mean else 1.0
+    if mean:  # the fewer runs carry the mean, the less they say of how large one can be
+        size = min(largest, size * (1 + 3 * size / (mean * runs)))
+    missed = size / runs
     # Even if all runs agree, a few in a thousand might not have.
     lower = min(_gamma_point(mean, spread, _TAIL), mean * _TAIL ** (1 / runs))
     return Interval(mean, lower, _gamma_point(mean + missed, spread + missed**2, 1 - _TAIL))
@@ -55,8 +58,10 @@ def mean_amount(moments: Moments) -> Interval:
 def mean_share(moments: Moments) -> Interval:
     """For amounts from 0 to 1."""
     if moments.mean > 0.5:
-        return mean_share(moments._replace(mean=max(0.0, 1 - moments.mean))).complement()
-    estimate, lower, upper = mean_amount(moments)
+        rest = 1 - moments.mean  # which rounding can leave a hair from 0
+        other = moments._replace(mean=rest) if rest > 1e-11 else Moments(moments.size, 0.0, 0.0)
+        return mean_share(other).complement()
+    estimate, lower, upper = mean_amount(moments, largest=1.0)
     return Interval(estimate, lower, min(upper, 1.0))
 
 

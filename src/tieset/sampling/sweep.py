@@ -127,7 +127,8 @@ def sweep(
         approximate |= work.approximate
         notes |= dict.fromkeys(work.notes)
     present = [key for key in measures or MEASURES if any(key in each for each in found)]
-    if missing := [key for key in measures if key not in present] if present else ["any measure"]:
+    if not present or (measures and len(present) < len(measures)):
+        missing = [key for key in measures if key not in present] or ["any measure"]
         way_out = "Give --time, or choose another." if time is None else "Choose another."
         raise InputError(f"this model has no value for {', '.join(missing)}. {way_out}")
     return Sweep(
