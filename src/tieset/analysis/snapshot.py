@@ -75,8 +75,8 @@ class Snapshot:
     def relevant(self) -> np.ndarray:
         """Which events can change the system. It takes two tries, as products may underflow."""
         half, near = np.full(len(self.states), 0.5), np.clip(self.chances, 1e-4, 1 - 1e-4)
-        tries = Chances(half, half), Chances(*near)
-        return np.array([self.structure.gradient(each) > 0 for each in tries]).any(axis=0)
+        slopes = self.structure.gradient
+        return (slopes(Chances(half, half)) > 0) | (slopes(Chances(*near)) > 0)
 
     def require_coherent(self) -> None:
         if not self.structure.coherent:

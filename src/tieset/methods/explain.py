@@ -6,6 +6,7 @@ from decimal import Context, localcontext
 from importlib import import_module
 from typing import Any
 
+from tieset.analysis.sets import natural_order
 from tieset.analysis.snapshot import take_snapshot
 from tieset.budget import budgeted, current_budget
 from tieset.errors import BudgetError, InputError, listing, suggestion
@@ -229,7 +230,10 @@ class _Session:
         snapshot = self._snapshot
         return Problem(
             snapshot.model,
-            {name: working_chance(*state) for name, state in snapshot.states.items()},
+            {
+                n: working_chance(*snapshot.states[n])
+                for n in sorted(snapshot.states, key=natural_order)
+            },
             Working(self.listed),
             repaired=snapshot.repaired,
             steady=snapshot.steady,

@@ -25,7 +25,7 @@ _SECONDS_FOR_SETS = 10.0
 @dataclass
 class Problem:
     model: Model  # its components stand for the independent parts, and hold no numbers
-    ups: dict[str, Chance]  # in the order of `model.components`
+    ups: dict[str, Chance]  # by part, in the order in which they are shown
     work: Working
     repaired: bool = False
     steady: bool = False

@@ -65,19 +65,23 @@ class Working:
 
     def __init__(self, listed: int) -> None:
         self.listed = listed
-        self.steps: list[Step] = []
+        self._steps: list[Step] = []
         self._left_out = 0
 
-    def step(self, title: str, text: str = "", *math: str, table: Table | None = None) -> None:
+    @property
+    def steps(self) -> list[Step]:
         if self._left_out:
             note = "They were worked like those above. A longer --list shows more."
-            self.steps.append(Step(f"… and {self._left_out:,} more steps", note))
+            self._steps.append(Step(f"… and {self._left_out:,} more steps", note))
             self._left_out = 0
+        return self._steps
+
+    def step(self, title: str, text: str = "", *math: str, table: Table | None = None) -> None:
         self.steps.append(Step(title, text, tuple(map(formula, math)), table))
 
     def minor_step(self, title: str, text: str, *math: str, table: Table | None = None) -> None:
         """One of a run of like steps, which may be left out."""
-        if len(self.steps) < 2 * self.listed:
+        if len(self._steps) < 2 * self.listed:
             self.step(title, text, *math, table=table)
         else:
             self._left_out += 1

@@ -18,7 +18,8 @@ from tieset.document import (
 from tieset.errors import listing
 
 if TYPE_CHECKING:
-    from tieset.design.allocation import Allocation, Share
+    from tieset.design.aims import Share
+    from tieset.design.allocation import Allocation
     from tieset.design.assembly import Assembly
     from tieset.design.improvement import Change, Improvement
     from tieset.design.optimum import Optimum
