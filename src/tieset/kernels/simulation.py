@@ -31,6 +31,8 @@ class Circuit:
     needed: cython.longlong[::1]  # the count that makes a gate true; 0 for parity
     search: cython.int[::1]  # for a network: its source vertex, else -1
     terminals: cython.int[::1]  # and how many vertices that must reach
+    answer_start: cython.int[::1]
+    answers: cython.schar[::1]  # of small networks, by their counts; -1 until known
     arc_starts: cython.int[::1]
     arc_end: cython.int[::1]
     arc_failed: cython.int[::1]
@@ -49,6 +51,7 @@ class Circuit:
         self.use_starts, self.use_gate = tables.use_starts, tables.use_gate
         self.use_weight, self.needed = tables.use_weight, tables.needed
         self.search, self.terminals = tables.search, tables.terminals
+        self.answer_start, self.answers = tables.answer_start, array("b", [-1]) * tables.answers
         self.arc_starts, self.arc_end = tables.arc_starts, tables.arc_end
         self.arc_failed, self.is_terminal = tables.arc_failed, tables.is_terminal
         self.counts, self.size = tables.counts[:], len(tables.counts)
@@ -85,7 +88,12 @@ class Circuit:
             self.head = self.head + 1 if self.head + 1 < self.size else 0
             self.length -= 1
             self.queued[gate] = 0
-            if self.search[gate] >= 0:
+            if self.answer_start[gate] >= 0:
+                known = self.answer_start[gate] + self.counts[gate]
+                if self.answers[known] < 0:
+                    self.answers[known] = self.is_cut(self.search[gate], self.terminals[gate])
+                self.put(gate, self.answers[known])
+            elif self.search[gate] >= 0:
                 self.put(gate, self.is_cut(self.search[gate], self.terminals[gate]))
             elif self.needed[gate]:
                 self.put(gate, 1 if self.counts[gate] >= self.needed[gate] else 0)

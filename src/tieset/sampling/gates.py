@@ -13,6 +13,8 @@ from tieset.model import Network, Part
 from tieset.structure.logic import FALSE, Kind, Logic, Node
 from tieset.structure.lowering import Lowered
 
+_MOST_REMEMBERED, _MOST_ANSWERS = 16, 2**22  # links of one network; answers of all
+
 
 class _Search(NamedTuple):
     """True where the source fails to reach a terminal. Its arguments are the arcs' failures."""
@@ -53,13 +55,15 @@ class Gates:
         self.leaves = logic.events + 1
         self.counts, self.needed = array("q", [0]) * size, array("q", [0]) * size
         self.search, self.terminals = array("i", [-1]) * size, array("i", [0]) * size
+        # A small network's count spells out which links are failed, and so can index its answers.
+        self.answer_start, self.answers = array("i", [-1]) * size, 0
         self.arc_starts, self.is_terminal = array("i", [0]), array("i")
         self.arc_end, self.arc_failed = array("i"), array("i")
         uses: list[list[tuple[int, int]]] = [[] for _ in range(size)]
         for gate, node in enumerate(logic.nodes[self.leaves :], self.leaves):
             for literal, weight in zip(node.arguments, self._add(gate, node), strict=True):
                 self.counts[gate] += weight * (literal & 1)
-                if literal >> 1 != FALSE:
+                if weight and literal >> 1 != FALSE:
                     uses[literal >> 1].append((gate, -weight if literal & 1 else weight))
         self.use_starts = array("i", accumulate(map(len, uses), initial=0))
         self.use_gate = array("i", (gate for each in uses for gate, _ in each))
@@ -72,6 +76,10 @@ class Gates:
             self.needed[gate] = len(weights)
         elif node.kind is Kind.OPAQUE:
             self._add_search(gate, node.detail, node.arguments)
+            bits = {literal: 1 << at for at, literal in enumerate(dict.fromkeys(node.arguments))}
+            if len(bits) <= _MOST_REMEMBERED and self.answers < _MOST_ANSWERS:
+                self.answer_start[gate], self.answers = self.answers, self.answers + 2 ** len(bits)
+                weights = tuple(bits.pop(literal, 0) for literal in node.arguments)
         elif node.kind is Kind.THRESHOLD:
             weights = node.detail.weights
             if sum(weights) >= 2**63:

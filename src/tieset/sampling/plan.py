@@ -16,8 +16,10 @@ from tieset.model import (
     Exponential,
     Gate,
     Lifetime,
+    Lognormal,
     Markov,
     Model,
+    Normal,
     Part,
     Standby,
     substitute,
@@ -176,13 +178,16 @@ class Source:
 
     def refill(self, pool: int) -> None:
         current_budget().check("simulating")
-        values = self.pools[pool]
+        values, life = self.pools[pool], self._lives.get(pool)
         if pool == _UNIFORM:
             self._rng.random(out=values)
-        else:
+        elif life is None:
             self._rng.standard_exponential(out=values)
-        if pool in self._lives:
-            np.maximum(self._lives[pool].time_at(values), 0.0, out=values)
+        elif isinstance(life, Normal | Lognormal):  # much faster than inverting them
+            scores = self._rng.normal(life.mu, life.sigma, len(values))
+            values[:] = np.maximum(scores, 0.0) if isinstance(life, Normal) else np.exp(scores)
+        else:
+            np.maximum(life.time_at(self._rng.standard_exponential(len(values))), 0.0, out=values)
 
     def wait(self, pool: int, now: float, exposure: float) -> float:
         """The time from now until a lifetime's hazard has added up to `exposure`."""
