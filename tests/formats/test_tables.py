@@ -84,6 +84,7 @@ def test_numbers_in_local_spellings(text, values):
         ("a,t\nx,", "missing"),
         ('a,t\n"x,1\ny,2\nz,3', ":2: .*quotation mark"),
         (" \n", "empty"),
+        ("a,t\nSüd,1\n".encode() + b"\xff,2", ":3: .*damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1\0\0\0\1", "neither text"),
         (b"PK\x03\x04broken", "not a workbook"),
     ],

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -47,7 +48,8 @@ def read_grids(content: bytes | str, file: str) -> list[Grid]:
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             return _workbook_grids(content, Place(file))
         content, notes = _decode(content, Place(file))
-    text = _INVISIBLE.sub("", content).replace("\r\n", "\n").replace("\r", "\n")
+    text = _tidy(content).replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -55,14 +57,29 @@ def read_grids(content: bytes | str, file: str) -> list[Grid]:
     return [_grid(None, _split(text, separator, file), separator, notes)]
 
 
+def _tidy(text: str) -> str:
+    """So that names that look the same are the same."""
+    return (
+        text
+        if text.isascii() and "\x1a" not in text
+        else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    )
+
+
 def _decode(content: bytes, place: Place) -> tuple[str, tuple[str, ...]]:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in (start := content[:400].rstrip(b"\0")):
+    if encoding == "utf-8" and (start := content[:400].rstrip(b"\0")).count(0) > len(start) / 8:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     notes: tuple[str, ...] = ()
     try:
         text = content.decode(encoding)
-    except UnicodeError:
+    except UnicodeDecodeError as error:
+        lenient = content.decode(encoding, errors="replace")
+        faults = lenient.count("\N{REPLACEMENT CHARACTER}")
+        if encoding != "utf-8" or 2 * faults <= sum(not each.isascii() for each in lenient):
+            line = content[: error.start].decode(encoding, errors="replace").count("\n") + 1
+            message = f"is {encoding.upper()} text with a damaged character. Retype the line."
+            raise InputError(message, Place(place.file, line)) from None
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
         notes = (f"The text is not UTF-8 and was read as {encoding}, so check accented names.",)
@@ -184,7 +201,7 @@ def _workbook_grids(content: bytes, place: Place) -> list[Grid]:
 def as_cell(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
-    return "" if value is None else _INVISIBLE.sub("", str(value))
+    return "" if value is None else _tidy(str(value))
 
 
 def _check_archive(content: bytes, place: Place) -> None:

@@ -53,7 +53,7 @@ def header_row(table: Table) -> int | None:
     rows = table.rows[:50]
     known = [sum(plain_name(cell) in COLUMNS for cell in row) for row in rows]
     texts = [at for at, row in enumerate(rows) if not any(map(_is_time, row))]
-    named = [at for at in texts if known[at] and at + 1 < len(table.rows)]
+    named = [at for at in texts if known[at]]
     if named:
         return max(named, key=lambda at: (known[at], -at))
     first = next((at for at in range(len(rows)) if at not in texts), None)

@@ -64,7 +64,7 @@ def link_table_model(table: Table, question: Question, directed: bool | None) ->
     header = _header(table)
     # A matrix may have nodes named "source" and "sink", or "start" and "end".
     matrix = as_matrix(table)
-    if matrix and (header is None or matrix.header_line == table.lines[header]):
+    if matrix and (header is None or table.rows[-1][0] in table.rows[header]):
         return read_matrix(matrix, question, directed)
     if header is None:
         raise InputError(

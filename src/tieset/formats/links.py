@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from tieset.errors import InputError, Place, listing, located, warn
 from tieset.formats.tables import spellings
@@ -101,7 +102,11 @@ def network_model(
 def _warn_of_look_alikes(nodes: Sequence[str], file: str | None) -> None:
     first: dict[str, str] = {}
     for node in nodes:
-        if (other := first.setdefault(" ".join(node.casefold().split()), node)) != node:
+        if (
+            other := first.setdefault(
+                " ".join(normalize("NFKC", node).casefold().split()).rstrip("."), node
+            )
+        ) != node:
             warn(f"{other!r} and {node!r} count as two nodes.", Place(file) if file else None)
             return
 

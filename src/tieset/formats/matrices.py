@@ -1,5 +1,7 @@
 """Connection matrices: the cell in row a and column b is the link from a to b."""
 
+from dataclasses import replace
+
 from tieset.errors import InputError, listing
 from tieset.formats.links import Connection, Item, Question, direction_note, network_model
 from tieset.formats.tables import MISSING, Table, readings
@@ -10,30 +12,49 @@ Cells = dict[tuple[str, str], tuple[str | float, int]]  # a name or a number, an
 
 def as_matrix(table: Table) -> Table | None:
     """The table with the nodes as its header and first column, if it is a matrix."""
-    rows = table.rows
-    for at, header in enumerate(rows[:50]):
-        body = rows[at + 1 :]
-        if len(body) < 2 or len(header) < len(body):
-            continue
-        margin = min(next(i for i, cell in enumerate(row) if cell) for row in body)
-        names = [row[margin] for row in body]
-        nodes = header[-len(names) :]
-        if sorted(nodes) == sorted(set(names)) == sorted(names) and set(header) != {"0", "1"}:
-            shifted = [["", *nodes], *(row[margin:] for row in body)]
-            return Table(table.file, shifted, table.lines[at:], table.separator, table.notes).below(
-                0
-            )
-    # Without names, the nodes are numbered from 1.
-    start = next((at for at, row in enumerate(rows) if len(row) > 1), len(rows))
-    body = rows[start:]
-    if len(body) > 1 and all(
-        len(row) == len(body) and row[at] in ("0", "1") for at, row in enumerate(body)
-    ):
-        nodes = [str(number + 1) for number in range(len(body))]
-        named = [[node, *row] for node, row in zip(nodes, body, strict=True)]
-        notes = (*table.notes, "The matrix names no nodes, so they are numbered from 1.")
-        return Table(table.file, named, table.lines[start:], table.separator, notes, ["", *nodes])
+    for at, top in enumerate(table.rows[:50]):
+        rest = (
+            table.only(range(at, len(table.rows))) if len(top) >= len(table.rows) - at - 1 else None
+        )
+        if rest and len(rest.rows) > 1 and (matrix := _labelled(rest) or _unlabelled(rest)):
+            return matrix
+        if sum(map(bool, top)) > 2 or any(map(readings, top[1:])):
+            break  # this is no title
     return None
+
+
+def _labelled(table: Table) -> Table | None:
+    top, *body = table.rows
+    margin = min(next(at for at, cell in enumerate(row) if cell) for row in body)
+    names = [row[margin] for row in body]
+    nodes = top[-len(names) :]
+    if sorted(nodes) != sorted(names):
+        spelling = {name.casefold(): name for name in names}
+        nodes = [spelling.get(node.casefold(), node) for node in nodes]
+    if len(names) < 2 or sorted(nodes) != sorted(set(names)) or len(nodes) < len(names):
+        return None
+    if set(top) == {"0", "1"}:
+        return None
+    return _matrix(table, nodes, [row[margin:] for row in body])
+
+
+def _unlabelled(table: Table) -> Table | None:
+    """With names along the top only, or with none: then the nodes are numbered from 1."""
+    nodes, *body = table.rows
+    if len(nodes) != len(body) or len(set(nodes) - {""}) < len(nodes):
+        nodes, body = [str(number + 1) for number in range(len(table.rows))], table.rows
+        note = "The matrix names no nodes, so they are numbered from 1."
+        table = replace(table, notes=(*table.notes, note))
+    if len(body) < 2 or any(
+        len(row) != len(body) or row[at] not in ("0", "1") for at, row in enumerate(body)
+    ):
+        return None
+    return _matrix(table, nodes, [[node, *row] for node, row in zip(nodes, body, strict=True)])
+
+
+def _matrix(table: Table, nodes: list[str], rows: list[list[str]]) -> Table:
+    lines = table.lines[-len(rows) :]
+    return replace(table, rows=rows, lines=lines, header=["", *nodes], header_line=table.lines[0])
 
 
 def read_matrix(matrix: Table, question: Question, directed: bool | None) -> Model:
@@ -94,12 +115,19 @@ def _cells(matrix: Table) -> Cells:
                 problem = "a cell holds 0, 1, a reliability, or a component's name such as X2"
             elif isinstance(value, str) and any(mark in value for mark in "+,;"):
                 problem = "a cell names one component. For parallel links, use a link table"
+            elif text.startswith("#"):
+                problem = "that is a spreadsheet's error. Correct the formula"
             else:
                 cells[start, end] = value, at
                 continue
             message = f"the cell from {start!r} to {end!r} is {text!r}, but {problem}."
             raise InputError(message, matrix.place(at))
     values = {value for value, _ in cells.values()}
+    if any(isinstance(value, float) and value < 1 for value in values):
+        for value, at in cells.values():
+            if isinstance(value, str):
+                message = f"{value!r} is not a number, in a matrix of reliabilities. Correct it."
+                raise InputError(message, matrix.place(at))
     if len(cells) > 2 and len(values) == 1 and all(isinstance(value, str) for value in values):
         message = f"every link is the one component {listing(values)}. Mark a plain link with 1."
         raise InputError(message, matrix.place())

@@ -5,12 +5,14 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import Self
 
 from tieset.errors import InputError, Place, listing, suggestion, warn
 from tieset.files import FilePath, read_bytes
 from tieset.formats.cells import WORKBOOK, read_grids
+from tieset.formats.time_units import is_clock_unit
 
 MISSING = frozenset({"", "-", "–", "—", "*", "na", "n/a", "#n/a", "nan", "null", "none"})
 _TITLE_ROWS = 50
@@ -23,6 +25,7 @@ _STYLES = {
     )
     for mark, other in (".,", ",.")
 }
+_WIDE = str.maketrans("−．，＋－％", "-.,+-%")
 _YES, _NO = {"1", "yes", "y", "true", "t", "x"}, {"0", "no", "n", "false", "f"}
 
 
@@ -34,7 +37,7 @@ def plain_name(header: str) -> str:
 
 def readings(text: str) -> dict[str, float]:
     """What a cell is worth with a decimal point, and with a decimal comma, where it is a number."""
-    text = text.lower().replace("−", "-")
+    text = text.lower().translate(_WIDE)
     percent = text.endswith("%")
     text = text.removesuffix("%").strip()
     found = {}
@@ -59,7 +62,7 @@ class Column:
     def unit(self) -> str | None:
         """What the header has in brackets."""
         found = _UNIT.search(self.header)
-        return found[1].strip() or None if found else None
+        return found[1].strip() if found and found[1].strip() not in MISSING else None
 
     def number(self, row: int) -> float | None:
         """A cell's number, or None where it is empty."""
@@ -153,6 +156,12 @@ class Table:
         """The rows under a header, without repeats of it. None may be wider than the header."""
         header = self.rows[header_row]
         kept = [at for at in range(header_row + 1, len(self.rows)) if self.rows[at] != header]
+        if kept and len(units := self.rows[kept[0]]) <= len(header) and _are_units(units):
+            del kept[0]
+            header = [
+                f"{name} ({unit.strip('()[]')})" if unit not in MISSING else name
+                for name, unit in zip_longest(header, units, fillvalue="")
+            ]
         for at in kept:
             if len(self.rows[at]) > len(header) and self.separator != WORKBOOK:
                 raise InputError(
@@ -199,6 +208,19 @@ class Table:
                 )
         headers = listing(column.header or "(no header)" for column in columns)
         return (f"Columns not used: {headers}.",) if columns else ()
+
+
+def _are_units(row: list[str]) -> bool:
+    """Whether the row under a header gives the columns' units."""
+    # One letter alone could as well be a node's name.
+    shortest = 1 if row[0] in MISSING or len(row) == 1 else 3
+    return any(cell not in MISSING for cell in row) and all(
+        cell in MISSING
+        or cell == "%"
+        or re.fullmatch(r"[(\[]\D*[)\]]|[(\[]?1/\w+[)\]]?", cell)
+        or (len(cell) >= shortest and is_clock_unit(cell))
+        for cell in row
+    )
 
 
 def spellings(**names: str) -> dict[str, str]:

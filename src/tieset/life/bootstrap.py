@@ -43,7 +43,7 @@ def censored_distances(
     for batch in np.array_split(np.arange(draws), 1 + draws * clock.size // _BATCH):
         fresh = random.standard_exponential((batch.size, sample.failures.size + 1))
         clocks = np.insert((unit_steps * fresh[:, stretch_of]).cumsum(axis=1), 0, 0.0, axis=1)
-        distances, _, _ = _refit(family, sample, family.law.score(clocks), steps=25)
+        distances, _, _ = _refit(family, sample, family.law.score(clocks), steps=15)
         simulated.append(distances[np.isfinite(distances)])
     return float(distance), np.concatenate(simulated)
 
@@ -62,7 +62,7 @@ def _refit(
         ),
         Points(scores[:, sample.knots.searchsorted(ages)], weights),
     )
-    fit = climb(likelihood, np.zeros(len(scores)), np.ones(len(scores)), steps=steps)
+    fit = climb(likelihood, np.zeros(len(scores)), np.ones(len(scores)), None, steps, 1e-4)
     clocks = family.law.exposure(fit.slope[:, None] * scores - fit.shift[:, None])
     expected = sample.spacings(clocks)[:, :-1].cumsum(axis=1)
     count = sample.failures.size

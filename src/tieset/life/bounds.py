@@ -7,6 +7,7 @@ so none can leave its range.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from statistics import NormalDist
 
 import numpy as np
@@ -59,11 +60,15 @@ class Bounds:
         reach = quantile * math.sqrt(max(variance, 0.0))
         if self.method == "fisher" or not 0 < reach < math.inf:
             return estimate, estimate - reach, estimate + reach
-        level = float(self.maximum.summit.terms[0]) - quantile**2 / 2
-        low, high = (
-            _crossing(lambda at: max(profile(at) - level, -1e6), estimate, step)
-            for step in (-reach, reach)
-        )
+        top = float(self.maximum.summit.terms[0])
+
+        @cache
+        def margin(at: float) -> float:
+            # The root of the drop is nearly straight, so few steps find its crossing.
+            drop = 0.0 if at == estimate else top - profile(at)
+            return quantile - math.sqrt(2 * min(max(drop, 0.0), 1e4))
+
+        low, high = (_crossing(margin, estimate, step) for step in (-reach, reach))
         return estimate, low, high
 
     @np.errstate(over="ignore")
@@ -84,7 +89,7 @@ class Bounds:
         slopes = [float(fit.summit.slope) * factor for factor in (1, 0.1, 1e-3)]
         slopes += [abs((float(fit.summit.shift) + score) / u)] if u else []
         slope = max(slopes, key=lambda slope: self._height(slope * u - score, slope))
-        return float(climb(fit.likelihood, slope * u - score, slope, (u, 1.0), steps=60).terms[0])
+        return float(climb(fit.likelihood, slope * u - score, slope, (u, 1.0), 60, 1e-6).terms[0])
 
     def _height(self, shift: FloatArray | float, slope: FloatArray | float) -> float:
         return float(self.maximum.likelihood(np.asarray(shift), np.asarray(slope))[0])
@@ -104,8 +109,6 @@ def _crossing(margin: Callable[[float], float], start: float, step: float) -> fl
     for distance in (1, 1.5, 2.5, *(4.0**power for power in range(1, 13))):
         outside = start + distance * step
         if margin(outside) < 0:
-            if margin(inside) <= 0:
-                return inside
-            return float(brentq(margin, inside, outside, xtol=1e-9 * abs(step)))
+            return float(brentq(margin, inside, outside, xtol=1e-8 * abs(step)))
         inside = outside
     return math.copysign(math.inf, step)

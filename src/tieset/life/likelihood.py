@@ -91,6 +91,7 @@ def climb(
     slope: FloatArray | float,
     along: Direction | None = None,
     steps: int = 200,
+    tolerance: float = 1e-10,
 ) -> Summit:
     """The maximum over the plane, or along a line through the start."""
     shift, slope = np.asarray(shift, float), np.asarray(slope, float)
@@ -100,7 +101,7 @@ def climb(
         current_budget().check("fitting the life data")
         to_shift, to_slope, is_concave = _newton_step(terms, along)
         size = np.maximum(abs(to_shift) / (1 + abs(shift)), abs(to_slope) / slope)
-        reached = is_concave & (size < np.where(stuck, 1e-5, 1e-10))
+        reached = is_concave & (size < np.where(stuck, max(tolerance, 1e-5), tolerance))
         moving = ~(reached | stuck)
         if not moving.any():
             break

@@ -195,8 +195,8 @@ class LifeFit(Result):
             return f"The {best} distribution, {how}." + ("" if titles else " Its test rejects it.")
         if not titles:
             return (
-                f"None fits: every test rejects its distribution, and the {best} is only the least "
-                "poor. Look at the probability plots for mixed failure modes."
+                f"None fits: each is rejected by its test. The {best} comes closest. See its "
+                "p-value, and look at the probability plots for mixed failure modes."
             )
         opening = "" if titles[0] == best else f"The {best} ranks first, but its test rejects it. "
         if self.ranking[self.candidates[0]] > 5 * CLEAR_LEAD:
