@@ -42,9 +42,7 @@ def uncertainty(data, folder):
     whole, text = best(lambda: run([*command, "--samples", str(SAMPLES)]))
     ours, _ = best(lambda: ts.uncertainty(ts.load(tree), samples=SAMPLES, workers=1))
     mean = json.loads(text)["unavailability"]["mean"]
-    print(
-        f"| {SAMPLES:,} samples of baobab1 | Seconds | Mean | Speed against SCRAM |\n|---|--:|--:|--:|"
-    )
+    print(f"| {SAMPLES:,} samples of baobab1 | Seconds | Mean | Speed ratio |\n|---|--:|--:|--:|")
     for tool, seconds, value in (
         ("Tieset, reading and sampling", ours, mean),
         ("Tieset, with Python's start", whole, mean),

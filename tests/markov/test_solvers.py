@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 import tieset as ts
 from tests.markov.exact import exact_chances, measures, works
-from tieset.markov import balance, process
+from tieset.markov import balance, process, varying
 from tieset.markov.process import block_process
 from tieset.markov.squaring import Squaring
 from tieset.markov.stepping import Stepping
@@ -139,6 +139,27 @@ def test_a_hazard_gives_back_its_lifetime(life):
     assert_allclose(found.failure_frequency, life.density(times), rtol=1e-8, atol=1e-45)
     assert chain.mean_time_to_failure() == pytest.approx(life.mean, rel=1e-9)
     assert chain.steady() is None
+
+
+def test_a_life_with_an_upper_end_is_followed_nearly_to_it():
+    chain = solved([(0, 1, stats.uniform(0, 10))], [1])
+    assert chain.at(np.array([7.0])).down == pytest.approx(0.7, rel=1e-9)
+    with pytest.raises(ts.BudgetError, match="tieset simulate"):
+        chain.at(np.array([11.0]))
+
+
+def test_the_sparse_integrator(monkeypatch):
+    monkeypatch.setattr(varying, "_DENSE_UP_TO", 0)
+    chain = solved([(0, 1, ts.Weibull(2, 1))], [1])
+    assert chain.at(np.ones(1)).up == pytest.approx(1 / math.e, rel=1e-9)
+
+
+@pytest.mark.parametrize("rate", [1e-3, 1e-10])
+def test_ageing_that_ends_long_before_the_failure(rate):
+    life = ts.Weibull(1.5, 3000)
+    chain = solved([(0, 1, life), (1, 2, rate), (2, 1, 0.1), (2, 3, rate)], [3])
+    exact = life.mean + (0.1 + 2 * rate) / rate**2
+    assert chain.mean_time_to_failure() == pytest.approx(exact, rel=1e-9)
 
 
 def test_ageing_with_fast_repair():

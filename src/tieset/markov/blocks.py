@@ -91,8 +91,14 @@ class _BlockRule:
     @property
     def fewest_states(self) -> float:
         """A lower bound, known before anything is generated."""
-        if self._standby or not self._block.failures_while_down:
+        if not self._block.failures_while_down:
             return 1
+        if self._standby:  # all can fail, and then any can be mended first
+            mended = self._crews == sum(self.sizes) and all(
+                r.failure and r.repair for r in self._rates
+            )
+            if not (mended and self._standby.switch_reliability):
+                return 1
         groups = zip(self.sizes, self._rates, strict=True)
         return math.prod(size + 1 for size, rates in groups if rates.failure)
 

@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
 from tieset.markov import balance
 from tieset.markov.blocks import block_chain
-from tieset.markov.chain import Chain
+from tieset.markov.chain import Chain, Matrix
 from tieset.markov.exploration import Works
 from tieset.markov.squaring import Squaring
 from tieset.markov.stepping import Stepping, TooManyJumps
@@ -115,8 +116,11 @@ class Process:
     def _chances(self, time: float) -> FloatArray:
         if self.chain.hazards:
             return np.asarray(self._varying.chances(time))
-        current_budget().require(24.0 * len(self.chain) ** 2, "listing the chain's states")
-        return np.asarray(_Transient(self.chain, np.eye(len(self.chain))).at(np.array([time]))[0])
+        return np.asarray(self._by_state.at(np.array([time]))[0])
+
+    @cached_property
+    def _by_state(self) -> "_Transient":
+        return _Transient(self.chain, sparse.eye_array(len(self.chain), format="csr"))
 
     @cached_property
     def _first_passage(self) -> "Process":
@@ -154,7 +158,7 @@ class Process:
 class _Transient:
     """Sparse jumps while those are the cheaper way, and squaring from then on."""
 
-    def __init__(self, chain: Chain, rewards: FloatArray) -> None:
+    def __init__(self, chain: Chain, rewards: Matrix) -> None:
         self._chain, self._rewards = chain, rewards
         small = len(chain) <= _ALWAYS_SQUARED
         self._solver: Squaring | Stepping = (Squaring if small else Stepping)(chain, rewards)

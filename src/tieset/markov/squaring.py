@@ -13,7 +13,7 @@ from scipy import sparse
 
 from tieset.budget import current_budget
 from tieset.markov.balance import NEGLIGIBLE, relative_gap
-from tieset.markov.chain import Chain
+from tieset.markov.chain import Chain, Matrix
 from tieset.model import FloatArray
 
 _KEPT_BYTES = 2**27
@@ -24,9 +24,9 @@ _DOING = "following the chain through time"
 class Squaring:
     """Gives the means of `rewards`, which is shaped (measures, states)."""
 
-    def __init__(self, chain: Chain, rewards: FloatArray) -> None:
+    def __init__(self, chain: Chain, rewards: Matrix) -> None:
         current_budget().require(40.0 * len(chain) ** 2, _DOING)
-        self._initial, self._rewards = chain.initial, rewards.T
+        self._initial, self._rewards = chain.initial, sparse.csr_array(rewards).toarray().T
         # A power of two, so that times split into steps without rounding.
         self._rate = 2.0 ** math.frexp(chain.exits.max() or 1.0)[1]
         jumps = (chain.rates + sparse.diags_array(self._rate - chain.exits)) / self._rate
@@ -36,12 +36,12 @@ class Squaring:
         self._settled_at = math.inf  # the doubling that changes nothing any more
 
     def at(self, times: FloatArray) -> FloatArray:
-        return self._follow(times)[0]
+        return self.follow(times)[0]
 
     def integral(self, time: float) -> FloatArray:
-        return np.asarray(self._follow(np.array([time]))[1][0])
+        return np.asarray(self.follow(np.array([time]))[1][0])
 
-    def _follow(self, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def follow(self, times: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The means at the times, and their integrals up to the times."""
         rest = np.fmod(times, self._step)
         chances, totals = self._short(np.tile(self._initial, (len(times), 1)), rest[:, None])

@@ -12,7 +12,7 @@ from scipy.special import gammainc
 
 from tieset.budget import current_budget
 from tieset.markov.balance import relative_gap
-from tieset.markov.chain import Chain
+from tieset.markov.chain import Chain, Matrix
 from tieset.model import FloatArray
 
 _DOING = "following the chain through time"
@@ -41,14 +41,14 @@ class _Tail(NamedTuple):
 class Stepping:
     """Gives the means of `rewards`, which is shaped (measures, states)."""
 
-    def __init__(self, chain: Chain, rewards: FloatArray) -> None:
+    def __init__(self, chain: Chain, rewards: Matrix) -> None:
         self._chain, self._rewards = chain, rewards
         self.rate = 1.02 * (chain.exits.max() or 1.0)  # the margin keeps the jumps aperiodic
         self._staying = self.rate - chain.exits
         self._chances = chain.initial
-        self._means = np.zeros((64, len(rewards)))
+        self._means = np.zeros((64, rewards.shape[0]))
         self._means[0], self._known = rewards @ chain.initial, 1
-        self._largest = rewards.max(axis=1)
+        self._largest = rewards.sum(axis=1)  # a bound will do
         self._moving = chain.exits > 0
         # Separate classes drain at rates of their own, however alike those look at first.
         self.can_settle = len(np.unique(chain.classes[self._moving])) == 1

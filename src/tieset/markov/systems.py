@@ -27,7 +27,7 @@ from tieset.markov.exploration import (
 from tieset.markov.symmetry import failed_counts, positions
 from tieset.model import Component, Dynamic, FloatArray, Gate, Lifetime, Mode, Part, walk
 
-MOST_VARYING_STATES = 1000  # integration costs far more for each state than constant rates do
+MOST_VARYING_STATES = 300  # integration costs far more for each state than constant rates do
 _MOST_CELLS = 4e8  # states examined × events: a few seconds' work
 _BATCH_CELLS = 2**22
 

@@ -13,13 +13,15 @@ from typing import Any
 
 import numpy as np
 from scipy import integrate, sparse
+from scipy.sparse import csgraph
 
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
-from tieset.markov.chain import Chain
+from tieset.markov.chain import Chain, Mask
+from tieset.markov.squaring import Squaring
 from tieset.model import FloatArray, Lifetime, Weibull
 
-_SMALLEST = 1e-60  # the absolute tolerance
+_SMALLEST = 1e-60  # the least absolute tolerance
 _UNEVENTFUL = 1e-30  # so little exposure is covered in one first-order step
 _MOST_STEPS = 200_000
 _DENSE_UP_TO = 300  # states
@@ -39,6 +41,11 @@ class Varying:
         self._crossings = np.array([chain.crossings(rates) for rates in matrices])
         self._slopes = [self._slope(rates, rates is chain.rates) for rates in matrices]
         self._stacked = sparse.vstack(self._slopes, format="csr")
+        self._horizon = 0.999 * min(float(life.time_at(math.inf)) for life in self._lives)
+        # The states from which a transition with a hazard can still be reached.
+        exposed = np.unique(np.concatenate([each.indices for each in chain.hazards.values()]))
+        steps = csgraph.dijkstra(chain.graph.T, indices=exposed, unweighted=True, min_only=True)
+        self._ageing, self._has_aged = np.flatnonzero(np.isfinite(steps)), False
         self._ends: list[float] = []
         self._pieces: list[Piece] = []
         self._coming = self._integrate()
@@ -77,6 +84,8 @@ class Varying:
         return slope
 
     def _solution(self, time: float) -> FloatArray:
+        if time > self._horizon:
+            raise _unconverged(f"a lifetime's hazard becomes infinite soon after {self._horizon:g}")
         while not self._ends or self._ends[-1] < time:
             try:
                 end, piece = next(self._coming)
@@ -90,14 +99,29 @@ class Varying:
 
     def _integrate(self) -> Iterator[tuple[float, Piece]]:
         """Pieces of the solution, each with the time at which it ends."""
+        self._has_aged = False
         onsets = {float(life.time_at(0.0)) for life in self._lives}
         origins = sorted({0.0, *(onset for onset in onsets if onset > 0)})
         values: FloatArray = np.append(self._chain.initial, np.zeros(3))
         for origin, end in zip(origins, [*origins[1:], 1e305], strict=True):
             for reached, piece in self._era(origin, end, values):
                 yield reached, piece
+                if self._has_aged and self._size <= _DENSE_UP_TO:
+                    yield math.inf, self._constant_from(reached, piece(reached))
             values = piece(end)
         raise _unconverged("the time is too long")
+
+    def _constant_from(self, start: float, values: FloatArray) -> Piece:
+        """The rest, once no hazard matters any more. Squaring is not slowed by stiffness."""
+        chances, totals = np.split(values, [self._size])
+        rewards = np.vstack([np.eye(self._size), self._slopes[0][-3:, :-3].toarray()])
+        solver = Squaring(replace(self._chain, initial=chances / chances.sum()), rewards)
+
+        def piece(time: float) -> FloatArray:
+            means, integrals = solver.follow(np.array([time - start]))
+            return np.append(means[0, :-3], totals + integrals[0, -3:])
+
+        return piece
 
     def _era(self, origin: float, end: float, start: FloatArray) -> Iterator[tuple[float, Piece]]:
         lives = [_seen_from(life, origin) for life in self._lives]
@@ -129,6 +153,7 @@ class Varying:
         if exposures(span)[1:].max() > 1e-12:
             raise _unconverged("a hazard starts too abruptly")
         yield origin + span, first_order
+        tolerance = _Tolerance(self._chain.down)
         small = self._size <= _DENSE_UP_TO
         dense = np.array([each.toarray() for each in self._slopes]) if small else None
         solver = (integrate.LSODA if small else integrate.BDF)(
@@ -139,7 +164,7 @@ class Varying:
             first_step=1e-6,
             max_step=0.5,  # so that no sudden rise of a hazard is stepped over
             rtol=1e-12,
-            atol=_SMALLEST,
+            atol=tolerance.absolute,
             jac=jacobian,
         )
         for steps in range(_MOST_STEPS):
@@ -151,15 +176,43 @@ class Varying:
             if solver.status == "failed" or not abs(solver.y[: self._size].sum() - 1) < 1e-8:
                 break
             finished = solver.status == "finished"
-            yield end if finished else origin + math.exp(solver.t), _piece(solver, origin)
+            piece = _piece(solver, origin, tolerance.absolute)
+            tolerance.follow(solver.y)
+            self._has_aged = np.abs(solver.y[self._ageing]).sum() < 1e3 * _SMALLEST
+            yield end if finished else origin + math.exp(solver.t), piece
             if finished:
                 return
         raise _unconverged(f"it stalled at time {origin + math.exp(solver.t):.6g}")
 
 
-def _piece(solver: Any, origin: float) -> Piece:
-    by_clock = solver.dense_output()
-    return lambda time: np.asarray(by_clock(math.log(time - origin)))
+class _Tolerance:
+    """Lets go of a state that has emptied, unless all the up, or all the down, states have too.
+
+    Following every decay to its last digit would take most of the steps.
+    """
+
+    def __init__(self, down: Mask) -> None:
+        self.absolute = np.full(len(down) + 3, _SMALLEST)  # the integrator reads it at each step
+        self._side = down.astype(int)
+        self._peaks, self._side_peaks = np.zeros(len(down)), np.full(2, _SMALLEST)
+
+    def follow(self, values: FloatArray) -> None:
+        chances = np.abs(values[:-3])
+        sides = np.bincount(self._side, chances, minlength=2)
+        np.maximum(self._peaks, chances, out=self._peaks)
+        np.maximum(self._side_peaks, sides, out=self._side_peaks)
+        left = (sides / self._side_peaks) ** 0.9
+        self.absolute[:-3] = _SMALLEST + 1e-15 * self._peaks * left[self._side]
+
+
+def _piece(solver: Any, origin: float, tolerance: FloatArray) -> Piece:
+    by_clock, noise = solver.dense_output(), 10 * tolerance
+
+    def piece(time: float) -> FloatArray:
+        values = by_clock(math.log(time - origin))
+        return np.where(values > noise, values, 0.0)
+
+    return piece
 
 
 def _seen_from(life: Lifetime, origin: float) -> tuple[Lifetime, float]:
