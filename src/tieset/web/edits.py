@@ -19,7 +19,6 @@ from tieset.model import (
     Standby,
     System,
     builders,
-    substitute,
     walk,
 )
 from tieset.model.systems import GateKind
@@ -48,22 +47,16 @@ def spares(model: Model) -> list[Part]:
 def swapped(model: Model, changes: dict[Part, Part], **settings: Any) -> Model:
     """Each part replaced wherever it is used. What is thereby left unused goes."""
     kept = [*spares(model), *settings.pop("others", ())]
-    originals = walk(model.top, *kept)
-    visited = iter(originals)  # `substitute` goes in the same order
     new_names = {
         old.name: new.name
         for old, new in changes.items()
         if isinstance(old, Component) and isinstance(new, Component)
     }
-
-    def change(part: Part) -> Part:
-        original = next(visited)
-        if original in changes:
-            return changes[original]
-        # A part with something changed inside is no longer the library's.
-        return replace(part, origin=None) if part is not original and part.origin else part
-
-    became = substitute([model.top, *kept], change)
+    became: dict[Part, Part] = {}
+    for part in walk(model.top, *kept):
+        inner = tuple(became[each] for each in part.parts)
+        unchanged = inner == part.parts
+        became[part] = changes.get(part) or (part if unchanged else _around(part, inner, new_names))
     groups = tuple(
         replace(group, members=tuple(new_names.get(name, name) for name in group.members))
         for group in model.common_cause
@@ -75,6 +68,17 @@ def swapped(model: Model, changes: dict[Part, Part], **settings: Any) -> Model:
         "common_cause": groups,
     }
     return replace(model, **kept_settings | settings)
+
+
+def _around(part: Part, inner: tuple[Part, ...], new_names: dict[str, str]) -> Part:
+    """A part with something changed inside, which is thereby no longer the library's."""
+    if isinstance(part, Dependent):
+        present = {each.name for each in walk(*inner) if isinstance(each, Component)}
+        renamed = (new_names.get(name, name) for name in part.priority)
+        priority = tuple(name for name in renamed if name in present)
+        return replace(part, structure=inner[0], priority=priority, origin=None)
+    rebuilt = part.with_parts(inner)
+    return replace(rebuilt, origin=None) if rebuilt.origin else rebuilt
 
 
 def put(model: Model, path: Path, new: Part) -> Model:

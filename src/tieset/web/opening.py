@@ -100,8 +100,7 @@ def _is_life_data(content: bytes, name: str) -> bool:
     from tieset.formats.life_tables import read_life_data
 
     try:
-        table = parse_table(content, name, holds_life_data)
-        return holds_life_data(table) or bool(read_life_data(table))
+        return bool(read_life_data(parse_table(content, name, holds_life_data)))
     except InputError:
         return False
 

@@ -34,6 +34,7 @@ _DOWNLOADS = {
     "png": "Diagram (PNG)",
     "pdf": "Diagram (PDF)",
 }
+_OUTLIVE_A_SCREEN = (tasks.answer, tasks.study, tasks.file_of)
 _QUIET_SECONDS = 0.7  # shorter work shows no progress
 
 ui.button.default_props("no-caps unelevated dense")
@@ -91,7 +92,9 @@ class Page:
         for name, tab in self._tabs.items():
             tab.props(f"aria-current={'page' if name == screen else 'false'}")
         self.session.listeners.clear()
-        self._downloading.say("")
+        for job in self.session.jobs.values():
+            if job.function not in _OUTLIVE_A_SCREEN:
+                job.cancel()
         with self._main.clear().classes(replace=f"screen {screen}"):
             import_module(f"tieset.web.screens.{screen}").show(self.session)
         self._saved()
@@ -148,6 +151,10 @@ class Page:
         def send(content: bytes) -> None:
             ui.download.content(content, f"{stem}.{ending}", "application/octet-stream")
 
+        def failed(error: str) -> None:
+            self._downloading.say("")
+            self._tell(f"Nothing was downloaded. {sentence(error)}")
+
         if ending == "yaml":
             send(session.work.text.encode())
             return
@@ -155,4 +162,5 @@ class Page:
         finished = [job.outcome.result().value for job in studies if job.outcome.done()]
         included = [study.result for study in finished if study]
         session.jobs.pop("download", None)
+        self._downloading.on_error = failed
         self._downloading.compute(send, tasks.file_of, session.model, ending, included)

@@ -23,6 +23,7 @@ from tieset.views.draw import diagram, draw
 
 REPORTED = ("working", "uncertainty", "sweep", "simulate")  # slots whose results join the report
 _HEADLINE = ("Reliability", "Unreliability", "Availability", "Unavailability", "MTTF")
+_GREEK = {"mu": "μ", "sigma": "σ"}
 _LISTED_SETS = 100
 
 
@@ -172,14 +173,20 @@ def fitted(text: str, component: str, settings: dict[str, Any]) -> Fitted:
     from tieset.views.life import distribution_document
     from tieset.views.style import figure_bytes
 
-    result = fit(parse_table(text, "the data"), **settings)
+    try:
+        result = fit(parse_table(text), **settings)
+    except InputError as error:
+        line = error.place.line if error.place else None
+        raise InputError(f"line {line}: {error.message}" if line else error.message) from None
     if isinstance(result, LifeFits):
         if component not in result.components:
             raise InputError(f"the data is of {listing(result.components)}. Name one as Component.")
         result = result.components[component]
     candidates = {}
     for name, each in result.fitted.items():
-        facts = [Fact(key.capitalize(), value) for key, value in each.parameters.items()]
+        facts = [
+            Fact(_GREEK.get(key, key.capitalize()), value) for key, value in each.parameters.items()
+        ]
         facts.append(Fact("Mean life", each.mean))
         if mission := each.mission_reliability:
             bounds = f"from {cell_text(mission.lower, 4)} to {cell_text(mission.upper, 4)}"
@@ -192,5 +199,8 @@ def fitted(text: str, component: str, settings: dict[str, Any]) -> Fitted:
     _, *document = (b for b in result._document() if not best or b not in candidates[best].document)
     if best:
         plots = figure_bytes(result.plot(), "svg").decode()
-        document.append(Picture(plots, "Probability plots, reliability and hazard rate"))
+        first_table = next(n for n, block in enumerate(document) if isinstance(block, Table))
+        document.insert(
+            first_table + 1, Picture(plots, "Probability plots, reliability and hazard")
+        )
     return Fitted(document, candidates, best, result.data.time_unit)

@@ -35,7 +35,6 @@ def lay_out(
     program: str,
     nodes: Sequence[Attributes],
     edges: Sequence[tuple[int, int, Attributes]],
-    arguments: str = "",
     **settings: object,
 ) -> Layout:
     import pygraphviz
@@ -48,7 +47,7 @@ def lay_out(
             graph.add_node(index, **attributes)
         for index, (start, end, attributes) in enumerate(edges):
             graph.add_edge(start, end, key=str(index), **attributes)
-        graph.layout(program, args=arguments)
+        graph.layout(program)
         layout = Layout(
             [_point(graph.get_node(index).attr["pos"]) for index in range(len(nodes))],
             [_route(graph.get_edge(a, b, str(n)).attr) for n, (a, b, _) in enumerate(edges)],

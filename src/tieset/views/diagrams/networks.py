@@ -1,6 +1,5 @@
 """Networks, with the source on the left. Larger ones lose their links' boxes, then names."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -33,9 +32,9 @@ from tieset.views.diagrams.shapes import (
     wrapped,
 )
 
-MOST_LINKS = 20_000
-_MOST_FOR_STRESS = 900  # stress majorisation takes the square of the nodes
-_MOST_ROUTED = 400
+MOST_NODES, MOST_LINKS = 1_000, 5_000  # the layout takes the square of the nodes
+_MOST_MAJORISED = 150  # beyond, stochastic descent is nearly as even and much faster
+_MOST_ROUTED = 120  # finding curves around the nodes takes the cube of their number
 
 
 def network_diagram(use: Use, cards: Cards, room: int) -> Group:
@@ -60,7 +59,7 @@ def _drawn(use: Use, cards: Cards, room: int) -> tuple[Group, list[Point]]:
     uses = (use.holding(part, number) for number, part in enumerate(network.parts))
     vias = [next(uses) if link.via else None for link in network.links]
     hardware = dict(zip(network.nodes, uses, strict=True))
-    boxed, named = len(vias) <= 0.6 * room, len(index) <= 3.5 * room
+    boxed, named = len(vias) <= min(0.6 * room, MOST_NODES / 3), len(index) <= 3.5 * room
     if not boxed:
         cards.note("Links are drawn without their boxes, for lack of room.")
     ends = [network.source] if network.source else []
@@ -72,7 +71,6 @@ def _drawn(use: Use, cards: Cards, room: int) -> tuple[Group, list[Point]]:
     # A link with a box is two edges that meet at it, so that Graphviz keeps the boxes apart too.
     edges: list[tuple[int, int, Attributes]] = []
     pieces: list[tuple[range, int | None]] = []
-    twins = Counter(frozenset(link[:2]) for link in network.links)
     for link, via in zip(network.links, vias, strict=True):
         start, end, first = index[link.start], index[link.end], len(edges)
         last: Attributes = {"dir": "forward" if link.directed else "none"}
@@ -83,8 +81,7 @@ def _drawn(use: Use, cards: Cards, room: int) -> tuple[Group, list[Point]]:
             edges.append((start, end, {**last, "len": 1.5 if boxed else 1}))
         pieces.append((range(first, len(edges)), len(faces) - 1 if boxed and via else None))
     axis = [index[name] for name in ends] if len(ends) == 2 else []
-    routed = len(edges) <= _MOST_ROUTED or max(twins.values()) > 1
-    layout = _placed(faces, edges, axis, boxed, routed and named)
+    layout = _placed(faces, edges, axis, boxed, routed=len(edges) <= _MOST_ROUTED)
 
     items: list[Item] = []
     for number, (link, via, (own, face)) in enumerate(
@@ -142,23 +139,24 @@ def _placed(
     routed: bool,
 ) -> Layout:
     """Spread the nodes evenly, turn the result, then push apart what overlaps."""
-    program = "neato" if len(faces) <= _MOST_FOR_STRESS else "sfdp"
-    spread = lay_out(program, [{}] * len(faces), edges, overlap="true", splines="none", start=1)
+    mode = "major" if len(faces) <= _MOST_MAJORISED else "sgd"
+    loose = {"overlap": "true", "splines": "none", "start": 1, "mode": mode}
+    spread = lay_out("neato", [{}] * len(faces), edges, **loose)
     points = _turned(np.array(spread.centres), axis)
     starts, ends = np.array([edge[:2] for edge in edges]).T
     points /= np.median(np.hypot(*(points[starts] - points[ends]).T)) or 1.0
+    # Dense networks, and hubs, need longer links.
+    busiest = np.bincount([*starts, *ends]).max()
+    points *= max(1.0, len(edges) / len(faces) / 1.5, np.sqrt(busiest / 4))
     width, height = np.mean([(face.width, face.height) for face in faces], axis=0)
     points *= (width + 42, height + 44) if boxed else (1.1 * width + 26, 1.1 * height + 30)
     nodes = [
         sized(face.width, face.height, pos=f"{x:.1f},{-y:.1f}")
         for face, (x, y) in zip(faces, points, strict=True)
     ]
-    overlap = "vpsc" if len(faces) <= _MOST_FOR_STRESS else "true"
     splines = "true" if routed else "line"
-    gap = "+11" if boxed else "+6" if routed else "+2"
-    return lay_out(
-        "neato", nodes, edges, "-n1", overlap=overlap, splines=splines, sep=gap, esep="+3"
-    )
+    gap = "+11" if boxed else "+6"
+    return lay_out("nop", nodes, edges, overlap="vpsc", splines=splines, sep=gap, esep="+3")
 
 
 def _turned(points: FloatArray, axis: Sequence[int]) -> FloatArray:

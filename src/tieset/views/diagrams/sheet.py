@@ -8,7 +8,7 @@ from tieset.model import Gate, Markov, Network, Part, Sets
 from tieset.views.diagrams.blocks import block_diagram
 from tieset.views.diagrams.cards import Cards, shade
 from tieset.views.diagrams.chains import state_diagram
-from tieset.views.diagrams.networks import MOST_LINKS, network_diagram
+from tieset.views.diagrams.networks import MOST_LINKS, MOST_NODES, network_diagram
 from tieset.views.diagrams.outline import Use
 from tieset.views.diagrams.shapes import (
     ALARM,
@@ -74,9 +74,10 @@ def _body(top: Use, kind: Kind, cards: Cards, room: int) -> Group:
     if isinstance(part, Markov):
         return state_diagram(top, part, cards, room)
     if isinstance(part, Network):
-        if len(part.links) > MOST_LINKS:
+        if len(part.node_names) > MOST_NODES or len(part.links) > MOST_LINKS:
             raise InputError(
-                f"{part} has {len(part.links):,} links, and at most {MOST_LINKS:,} can be drawn."
+                f"{part} is too large to draw: the limits are {MOST_NODES:,} nodes and "
+                f"{MOST_LINKS:,} links. `tieset convert` writes GraphML for a graph viewer."
             )
         return network_diagram(top, cards, room)
     return (fault_tree if kind == "tree" else block_diagram)(top, cards, room)
@@ -103,5 +104,5 @@ def _legend(cards: Cards, width: float) -> Iterator[Group]:
         yield words(marks.caption)
     if cards.folded:
         count = counted(len({use.part for use in cards.folded}), "subsystem")
-        yield words(f"{count} folded; each has a drawing of its own.")
+        yield words(f"Drawn folded: {count}.")
     yield from map(words, cards.notes)

@@ -16,7 +16,7 @@ _TARGETS = {
     "target_availability": "Availability",
     "target_rate": "Failure rate",
 }
-_LEVELS = {"": "Whichever suits", "parts": "The top's parts", "components": "Every component"}
+_LEVELS = {"": "Automatic", "parts": "The top's parts", "components": "Every component"}
 _METHODS = {name: name.replace("-", " ").capitalize() for name in METHODS} | {"arinc": "ARINC"}
 _COSTS = Column("costs", "Costs", "the components' own, or a=2, b=3", wide=True)
 _GOAL = [

@@ -10,7 +10,10 @@ from tieset.web.widgets.common import Problem, box, card, document, message
 from tieset.web.widgets.grid import Form
 from tieset.web.widgets.shelf import shelf
 
-_STORING = (Column("name", "As one entry named", "each part by its name"), Column("tags", "Tags"))
+_STORING = (
+    Column("name", "As one entry named", "each part by its name", wide=True),
+    Column("tags", "Tags"),
+)
 
 
 def show(session: Session) -> None:

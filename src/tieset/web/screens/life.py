@@ -13,7 +13,16 @@ from tieset.web import edits, fields, opening, tasks
 from tieset.web.fields import Column, Row
 from tieset.web.session import Session
 from tieset.web.widgets.answer import figures
-from tieset.web.widgets.common import Problem, box, card, choice, document, message, upload_button
+from tieset.web.widgets.common import (
+    Problem,
+    box,
+    card,
+    choice,
+    document,
+    message,
+    sentence,
+    upload_button,
+)
 from tieset.web.widgets.grid import Form
 from tieset.web.widgets.output import Output
 
@@ -96,7 +105,8 @@ class _LifeScreen:
             self._output.compute(self._show, tasks.fitted, text, component, settings)
 
     def _failed(self, error: str) -> None:
-        self._choosing.visible, self._problem.text = False, error
+        self._output.say("")
+        self._choosing.visible, self._problem.text = False, sentence(error)
 
     def _show(self, fitted: tasks.Fitted) -> None:
         def choose(name: str) -> None:

@@ -11,7 +11,7 @@ from tieset.web.edits import Path
 from tieset.web.session import Session
 from tieset.web.widgets.output import Output
 
-_MOST_DRAWN_AT_ONCE = 300  # parts; a larger model is drawn by a worker
+_MOST_DRAWN_AT_ONCE = 120  # parts; a larger model is drawn by a worker
 
 
 class Canvas(ui.element, component="canvas.js"):

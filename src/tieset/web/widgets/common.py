@@ -13,9 +13,28 @@ from tieset.errors import TiesetError
 from tieset.views.html import html
 from tieset.web.guard import MAX_UPLOAD_BYTES
 
+_FLAG = re.compile(r"--[a-z-]*[a-z]")
+_FIELDS = {
+    "--time": "a mission time",
+    "--units": "“Units on test”",
+    "--end-time": "“End of the test”",
+    "--failed-code": "“Code for failed”",
+    "--source": "“Source node”",
+    "--sink": "“Sink node”",
+    "--terminals": "“terminals”",
+    "--all-terminals": "the terminals “all”",
+    "--reliability": "a reliability for them",
+    "--directed": "“One-way”",
+    "--two-way": "“Two-way”",
+    "--key": "“Key component”",
+    "--steps": "“Steps”",
+}
+
 
 def sentence(text: str) -> str:
-    """With a capital, unless it opens with the name of a file or a key."""
+    """In the workbench's terms, and with a capital unless it opens with a file's or key's name."""
+    text = _FLAG.sub(lambda flag: _FIELDS.get(flag[0], flag[0]), text)
+    text = re.sub(r" \(in Python, `[^`]*`\)", " of `tieset serve`", text)
     return text if re.match(r"\S*[._:]\S", text) else text[:1].upper() + text[1:]
 
 

@@ -51,8 +51,6 @@ class Output(ui.element):
             return
         value, error, warnings = job.outcome.result()
         self.say(error, "note" if error == CANCELLED else "problem")
-        if error:
-            self.on_error(error)
         with self:
             if error == CANCELLED:
                 again = partial(self.compute, show, job.function, *job.arguments)
@@ -61,3 +59,5 @@ class Output(ui.element):
                 show(value)
             for warning in warnings:
                 message(warning, "warning")
+        if error:
+            self.on_error(error)
