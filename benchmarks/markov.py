@@ -29,17 +29,18 @@ def with_storm():
     lines = ["ctmc", "module plant", *(f"{name} : [0..1] init 0;" for name in RATES)]
     for at, (name, (failure, repair)) in enumerate(RATES.items()):
         crew_is_free = "".join(f" & {earlier}=0" for earlier in list(RATES)[:at])
-        lines.append(f"[] {name}=0 -> {failure} : ({name}'=1);")
-        lines.append(f"[] {name}=1{crew_is_free} -> {repair} : ({name}'=0);")
+        lines.append(f"<> {name}=0 -> {failure} : ({name}'=1);")
+        lines.append(f"<> {name}=1{crew_is_free} -> {repair} : ({name}'=0);")
     lines += ["endmodule", f'label "down" = {"+".join(RATES)} >= 3;']
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plant.sm")
         path.write_text("\n".join(lines))
-        program = stormpy.parse_prism_program(str(path), prism_compat=True)
+        program = stormpy.parse_prism_program(path)
     asked = f'S=? ["down"]; P=? [F[{TIME},{TIME}] "down"]; P=? [F<={TIME} "down"]; T=? [F "down"]'
-    questions = stormpy.parse_properties_for_prism_program(asked, program)
+    questions = stormpy.parse_properties(asked, program)
     chain = stormpy.build_model(program, questions)
-    return [stormpy.model_checking(chain, each).at(chain.initial_states[0]) for each in questions]
+    (start,) = chain.initial_states
+    return [float(stormpy.model_checking(chain, each)[start]) for each in questions]
 
 
 def measured(solve):

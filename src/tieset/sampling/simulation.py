@@ -119,6 +119,8 @@ def simulate(
     time = model.mission_time if time is None else checks.non_negative(time, "the time")
     if time is None and plan.changes and not mttf:
         raise InputError("the model has no mission_time. Give --time, or ask for --mttf.")
+    timed = time is not None or not mttf
+    time = time if plan.changes else None
     if precision is not None and not 0 < checks.finite(precision, "the precision") < 1:
         raise InputError(f"the precision is a share such as 0.01 for ±1%, not {precision!r}.")
     default = math.inf if precision else DEFAULT_RUNS
@@ -130,7 +132,6 @@ def simulate(
     chunk_runs = int(max(2, min(_CHUNK_EVENTS / work, 2048 if mttf else _MOST_CHUNK_RUNS)))
     job = _Job(plan, time or 0.0, mttf, most, chunk_runs, checks.whole(seed, "the seed", 0))
     chunks = None if most == math.inf else math.ceil(most / chunk_runs)
-    timed = time is not None or not mttf
 
     def is_precise(tally: _Tally) -> bool:
         return precision is not None and _precision(tally, job, timed) <= precision
@@ -150,7 +151,7 @@ def simulate(
         **measures,
         mttf=mean_amount(tally.life) if mttf else None,
         notes=tuple(notes),
-        curves=_curves(tally, job.time) if job.time and plan.changes else None,
+        curves=_curves(tally, job.time) if job.time else None,
         model=model,
         _cut_short=cut_short,
     )
