@@ -1,6 +1,7 @@
 """Work in other processes, so that the page answers, and a job that dies takes nothing along."""
 
 import multiprocessing
+import os
 import signal
 import threading
 import traceback
@@ -111,8 +112,7 @@ class _Worker:
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
-        # Not a daemon, since sampling starts processes of its own. It ends when the pipe closes.
-        self.process = context.Process(target=_serve, args=(theirs,))
+        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
         self.process.start()
         theirs.close()
 
@@ -124,8 +124,10 @@ class _Worker:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends us
+    if hasattr(os, "nice"):
+        os.nice(5)  # the page comes first
     import_module("tieset.web.tasks")  # while nobody is waiting
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError):  # the server has gone
         while True:
             if request := pipe.recv():  # None is a cancellation that came too late
                 pipe.send(_attempt(pipe, *request))

@@ -39,14 +39,18 @@ _QUIET_SECONDS = 0.7  # shorter work shows no progress
 
 ui.button.default_props("no-caps unelevated dense")
 ui.tabs.default_props("no-caps dense align=left active-color=primary")
-ui.tab_panels.default_props(remove="animated")
 
 
 def show(bench: Bench, work_id: str, screen: str) -> None:
     ui.add_css(STYLE + Path(__file__).with_name("workbench.css").read_text(encoding="utf-8"))
     ui.colors(primary="#0072b2", negative="#b3400a")
     session = Session(bench, bench.store.load(work_id or bench.first_work))
-    Page(session).go(screen if screen in SCREENS else home_of(session))
+    page = Page(session)
+    page.go(screen if screen in SCREENS else home_of(session))
+    if not work_id and bench.first_work and session.work.is_edited:
+        page.tell(
+            "This is the file with the changes that you made here before. Undo takes them back."
+        )
 
 
 def home_of(session: Session) -> str:
@@ -73,7 +77,7 @@ class Page:
                     ui.menu_item(label, lambda ending=ending: self._download(ending))
         with box("banner") as self._banner:
             self._notice = ui.label().props("role=status")
-            icon_button("close", "Dismiss", lambda: self._tell(""))
+            icon_button("close", "Dismiss", lambda: self.tell(""))
         self._downloading = Output(session, "download")
         self._main = box("screen", "main")
         with box("progress").props("role=status") as self._progress:
@@ -81,7 +85,7 @@ class Page:
             self._doing = ui.label()
             ui.button("Cancel", on_click=session.cancel_all).props("outline")
         self._banner.visible = self._progress.visible = False
-        ui.keyboard(self._key)
+        ui.keyboard(self._key, ignore=["input", "textarea"])
         ui.timer(0.25, self._show_progress)
         ui.timer(1.0, self._follow_other_tabs, immediate=False)
         ui.on_exception(self._failed)
@@ -106,7 +110,7 @@ class Page:
         session, work = self.session, self.session.work
         if work.id != self._known_id:
             self._known_id = work.id
-            self._tell(
+            self.tell(
                 "Another tab changed this model at the same time. This tab goes on with a copy; "
                 "Start lists both."
             )
@@ -118,12 +122,12 @@ class Page:
             with self._main:
                 ui.navigate.history.replace(address)
 
-    def _tell(self, text: str) -> None:
+    def tell(self, text: str) -> None:
         self._notice.text, self._banner.visible = text, bool(text)
 
     def _failed(self, error: Exception) -> None:
         known = isinstance(error, TiesetError)
-        self._tell(sentence(str(error)) if known else f"A fault in Tieset: {error!r}")
+        self.tell(sentence(str(error)) if known else f"A fault in Tieset: {error!r}")
 
     def _key(self, event: KeyEventArguments) -> None:
         keys, letter = event.modifiers, event.key.name.lower()
@@ -132,7 +136,7 @@ class Page:
 
     def _follow_other_tabs(self) -> None:
         if self.session.catch_up():
-            self._tell("This model was changed in another tab. This tab shows those changes now.")
+            self.tell("This model was changed in another tab. This tab shows those changes now.")
             self.go(self.screen)
 
     def _show_progress(self) -> None:
@@ -153,7 +157,7 @@ class Page:
 
         def failed(error: str) -> None:
             self._downloading.say("")
-            self._tell(f"Nothing was downloaded. {sentence(error)}")
+            self.tell(f"Nothing was downloaded. {sentence(error)}")
 
         if ending == "yaml":
             send(session.work.text.encode())

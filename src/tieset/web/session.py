@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
@@ -58,9 +58,10 @@ class Session:
         self.go: Callable[[str], object] = lambda screen: None
         self.model: Model | None = None
         self.warnings: list[str] = []
+        self.read = lru_cache(maxsize=1)(self._read)  # an edit is read to check it, then to keep it
         self._load()
 
-    def read(self, text: str) -> tuple[Model | None, list[str]]:
+    def _read(self, text: str) -> tuple[Model | None, list[str]]:
         """A text's model and warnings. It cannot refer to files."""
         _check_size(text)
         if not text.strip():

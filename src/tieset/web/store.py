@@ -39,6 +39,10 @@ class Work:
     opened: str = ""  # a digest of its first text
     drafts: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def is_edited(self) -> bool:
+        return self.opened != _digest(self.text)
+
 
 class Recent(NamedTuple):
     id: str

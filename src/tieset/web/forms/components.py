@@ -41,7 +41,7 @@ def columns_for(row: Row) -> list[Column]:
     """The fields that matter for one component, under their proper names."""
     way = row.get("way", "other")
     name, given_as, *_, factor, label = COLUMNS
-    chosen = [name._replace(wide=False), given_as._replace(wide=False)]
+    chosen = [name._replace(wide=False), label, given_as._replace(wide=True)]
     chosen += map(Column, ("first", "second"), _WAYS[way][1:])
     extra = [
         Column("mttr", "MTTR", "no repair"),
@@ -53,7 +53,7 @@ def columns_for(row: Row) -> list[Column]:
     chosen += [column for column in extra if ages or row.get(column.key)]
     if way in FAILURE_FIELDS or row.get(factor.key):
         chosen.append(factor)
-    return [*chosen, Column("cost", "Cost"), label]
+    return [*chosen, Column("cost", "Cost")]
 
 
 def row_of(unit: Component) -> Row:
@@ -66,14 +66,16 @@ def row_of(unit: Component) -> Row:
         way, values = "other", []
     first, second, *_ = [*values, None, None]
     spread = first.arguments[0] if isinstance(first, Parameter) else first
-    is_lognormal = isinstance(spread, Uncertain) and spread.distribution == "lognormal"
+    factor = None
+    if isinstance(spread, Uncertain) and spread.distribution == "lognormal":
+        factor = spread.arguments[1]
     return {
         "id": unit.name,
         "name": unit.name,
         "way": way,
         "first": shown(first),
         "second": shown(second),
-        "error_factor": shown(spread.arguments[1]) if spread and is_lognormal else "",
+        "error_factor": shown(factor),
         "test": shown(unit.test.interval if unit.test else None),
         "label": unit.label or "",
         **{key: shown(getattr(unit, key)) for key in _PLAIN_NUMBERS},

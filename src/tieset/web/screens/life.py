@@ -6,6 +6,7 @@ from typing import Any
 from nicegui import ui
 
 from tieset.errors import InputError
+from tieset.examples import example_files
 from tieset.formats.time_units import conversion
 from tieset.model import Component, Lifetime, Model, builders
 from tieset.model.component import FAILURE_FIELDS
@@ -35,7 +36,11 @@ _SETTINGS = (
     Column("failed_code", "Code for failed", "F"),
     Column("component", "Component", "if several"),
 )
-_NAMING = (Column("name", "Name"), Column("unit", "Time unit", "hour"), Column("tags", "Tags"))
+_NAMING = (
+    Column("name", "Name"),
+    Column("unit", "Time unit", "as in the data"),
+    Column("tags", "Tags"),
+)
 _HELP = (
     "One time on each line; 145+ is a unit that had not failed. Columns named time, status, "
     "count, upper and entry are read too."
@@ -62,7 +67,10 @@ class _LifeScreen:
                 self._data.classes("sheet-text").props(f"maxlength={2 * opening.MAX_LIFE_LETTERS}")
                 message(_HELP)
                 self._problem = Problem()
-                upload_button("Upload a sheet", self._uploaded, self._problem)
+                with box("buttons"):
+                    upload_button("Upload a sheet", self._uploaded, self._problem)
+                    example = ui.button("Try an example", on_click=self._example).props("flat")
+                    example.bind_visibility_from(self._data, "value", lambda text: not text)
                 self._form = Form(
                     session, "fit settings", _SETTINGS, self._fit, {"confidence": "95"}
                 )
@@ -88,6 +96,10 @@ class _LifeScreen:
     def _uploaded(self, files: dict[str, bytes]) -> None:
         ((name, content),) = files.items()
         self._data.value = opening.life_text(content, name)
+
+    def _example(self) -> None:
+        sheet = next(path for path in example_files() if path.name == "x2.csv")
+        self._uploaded({sheet.name: sheet.read_bytes()})
 
     def _fit(self) -> None:
         self._life, self._done.text = None, ""

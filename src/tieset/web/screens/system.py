@@ -80,7 +80,7 @@ class _SystemScreen:
             self._links_tab = ui.tab("Links")
             for name in ("Components", "Settings", "Text"):
                 ui.tab(name)
-        with ui.tab_panels(self._tabs, value="Components"):
+        with ui.tab_panels(self._tabs, value="Components", animated=False):
             self._links = ui.tab_panel("Links")
             with ui.tab_panel("Components"):
                 editor = Editor(session, lambda: "components", components.read, components.write)
@@ -148,7 +148,7 @@ class _SystemScreen:
         if session.selected[: len(session.opened)] != session.opened:
             session.opened = ()
 
-    def _refresh(self) -> None:
+    def _refresh(self, analyse: bool = True) -> None:
         model, opened = self._model, self.session.opened
         parts = edits.trail(model, opened)
         with self._crumbs.clear():
@@ -163,7 +163,8 @@ class _SystemScreen:
             if self._overlay:
                 self._draw(parts[-1], answer.marks)
 
-        self._headline.analyse(model, self._overlay, analysed)
+        if analyse or self._overlay:
+            self._headline.analyse(model, self._overlay, analysed)
         self._select(self.session.selected)
 
     def _draw(self, part: Part, marks: Marks) -> None:
@@ -188,4 +189,4 @@ class _SystemScreen:
             self.session.go("markov")
         elif isinstance(part, System):
             self.session.opened = self.session.selected = path
-            self._refresh()
+            self._refresh(analyse=False)

@@ -11,7 +11,7 @@ from tieset.web.edits import Path
 from tieset.web.session import Session
 from tieset.web.widgets.output import Output
 
-_MOST_DRAWN_AT_ONCE = 120  # parts; a larger model is drawn by a worker
+_MOST_DRAWN_AT_ONCE = 40  # links or transitions; a larger graph is laid out by a worker
 
 
 class Canvas(ui.element, component="canvas.js"):
@@ -24,7 +24,7 @@ class Canvas(ui.element, component="canvas.js"):
         def show(svg: str) -> None:
             self.props.update(svg=svg, subject=f"{style} {model.name_of(part)}")
 
-        size = len(model.parts) + len(getattr(part, "links", getattr(part, "transitions", ())))
+        size = len(getattr(part, "links", getattr(part, "transitions", ())))
         if size <= _MOST_DRAWN_AT_ONCE:
             self._problems.say("")
             show(tasks.drawing(model, part, marks, style))

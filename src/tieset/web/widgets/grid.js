@@ -1,6 +1,6 @@
 // Rows of text fields, as a table or as a form. The server's rows are shown with the changes
 // that it has not seen yet laid over them, so its answers never disturb the typing.
-const PAGE = 100;
+const PAGE = 50;
 const ROW_KEYS = { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
 
 const Cell = {
@@ -21,7 +21,7 @@ const Cell = {
 
 export default {
   components: { Cell },
-  props: { columns: Array, rows: Array, problem: Object, seen: Number, form: Boolean, title: String },
+  props: { columns: Array, rows: String, problem: Object, seen: Number, form: Boolean, title: String },
   emits: ["edit"],
   data: () => ({ unseen: [], sent: 0, timer: 0, filter: "", most: PAGE }),
   template: `
@@ -66,7 +66,7 @@ export default {
     </div>`,
   computed: {
     shown() {
-      const rows = this.rows.map((row) => ({ ...row }));
+      const rows = JSON.parse(this.rows);
       for (const edit of this.unseen) {
         if ("remove" in edit) rows.splice(edit.remove, 1);
         for (const [row, key, value] of edit.cells ?? []) (rows[row] ??= {})[key] = value;

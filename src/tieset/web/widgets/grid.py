@@ -1,7 +1,7 @@
 """Editable tables and forms. What is typed is stored at once, whether it is right or not."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
-from copy import deepcopy
 from typing import Any, TypeVar
 
 from nicegui import ui
@@ -32,7 +32,7 @@ class Grid(ui.element, component="grid.js"):
         self._columns, self._on_edit = columns, on_edit
         self.rows: list[Row] = []
         self.keys: list[str] = []
-        self.props.update(title=title, form=form, seen=0, rows=[], columns=[])
+        self.props.update(title=title, form=form, seen=0, rows="[]", columns=[])
         self.on("edit", self._edited)
 
     def show(self, rows: list[Row]) -> None:
@@ -41,7 +41,9 @@ class Grid(ui.element, component="grid.js"):
         brief = (
             each._replace(suggestions=each.suggestions[:_MOST_SUGGESTIONS]) for each in columns
         )
-        self.props.update(rows=rows, columns=[each._asdict() for each in brief], problem=None)
+        self.props.update(
+            rows=_packed(rows), columns=[each._asdict() for each in brief], problem=None
+        )
 
     def complain(self, row: int, key: str, message: str) -> None:
         key = key if key in self.keys else self.keys[0]
@@ -49,7 +51,7 @@ class Grid(ui.element, component="grid.js"):
         self.props.update(problem={"row": row, "key": key, "message": sentence(message)})
 
     def _edited(self, event: GenericEventArguments) -> None:
-        edit, rows = event.args, deepcopy(self.rows)
+        edit, rows = event.args, [dict(row) for row in self.rows]
         row, key = edit.get("remove", 0), ""
         if "remove" in edit:
             del rows[row : row + 1]
@@ -57,8 +59,13 @@ class Grid(ui.element, component="grid.js"):
             rows += [{} for _ in range(row + 1 - len(rows))]
             rows[row][key] = str(value)
         self.rows = rows
-        self.props.update(rows=rows, seen=edit["serial"])
+        self.props.update(rows=_packed(rows), seen=edit["serial"])
         self._on_edit(rows, row, key, not edit.get("unfinished"))
+
+
+def _packed(rows: list[Row]) -> str:
+    """As one text, since NiceGUI and Vue would each watch every cell of a list for changes."""
+    return json.dumps([{key: cell for key, cell in row.items() if cell} for row in rows])
 
 
 class Sheet:

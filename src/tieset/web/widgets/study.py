@@ -32,7 +32,23 @@ def needs_model(session: Session, screen: str) -> bool:
     if is_empty:
         with box("page"), card("There is no model here yet"):
             ui.button("Build or open one", on_click=lambda: session.go("start"))
+    elif waiting := [key for key, draft in session.work.drafts.items() if _is_edit(draft)]:
+
+        def discard() -> None:
+            for key in waiting:
+                session.keep(key, None)
+            session.go(screen)
+
+        with box("banner"):
+            ui.label(
+                f"These results are without edits that were not applied: {', '.join(waiting)}."
+            )
+            ui.button("Discard them", on_click=discard).props("flat")
     return is_empty
+
+
+def _is_edit(draft: object) -> bool:
+    return isinstance(draft, dict) and "base" in draft
 
 
 def views(session: Session, screen: str, titles: dict[str, str]) -> str:

@@ -24,6 +24,8 @@ class TextView:
         self._editor = ui.codemirror(
             self._shown, language="YAML", indent="  ", on_change=self._typed
         )
+        # Ctrl-Z in here is the editor's own.
+        self._editor.on("keydown", js_handler="event => event.stopPropagation()")
         session.listeners.append(self._refresh)
         self._refresh()
 
