@@ -113,6 +113,17 @@ def test_sheets_are_chosen_by_content_or_name(tmp_path):
         read_table(path)
 
 
+def test_numbers_typed_as_text_in_a_workbook(tmp_path):
+    def column(*cells):
+        path = workbook(tmp_path / "b.xlsx", Data=[["t"], *([cell] for cell in cells)])
+        return read_table(path).below(0).column(0).numbers()
+
+    assert column("2.300", "1.250,5") == [2300, 1250.5]
+    for cells in (["2.300", 7], [1.234, "12,5"]):
+        with pytest.raises(InputError, match="could be"):
+            column(*cells)
+
+
 def test_a_formula_without_its_value_warns(tmp_path):
     with pytest.warns(TiesetWarning, match="A2"):
         read_table(workbook(tmp_path / "b.xlsx", Data=[["t"], ["=1+1"]]))

@@ -61,6 +61,12 @@ def test_the_bootstrap_rejects_a_wrong_distribution(name):
     assert rejections(name, stats.lognorm(1.5, 10), "multiple", 150, 5)[0] == 1
 
 
+def test_wear_out_that_bartletts_test_misses_is_still_called_out():
+    result = ts.fit([97, 98, 99.5, 100, 101], [102] * 9, distribution="exponential")
+    assert "far more likely" in result.fits["exponential"].warning
+    assert "speaks against" in result.recommendation
+
+
 def test_where_no_test_applies_it_is_said():
     data = simulate(stats.expon(), "inspected", 50, np.random.default_rng(0))
     assert "inspections" in ts.fit(data).fits["weibull"].no_test

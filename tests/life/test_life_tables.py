@@ -72,6 +72,7 @@ def test_a_failed_code_settles_numbers_and_failure_modes():
     [
         ("time,status\n40,0\n70,1", "--failed-code"),
         ("time,censor\n40,0\n70,1", "--failed-code"),
+        ("time,failures\n40,0\n70,1", "--failed-code"),
         ("time,kaputt\n40,0\n70,1", "--failed-code"),
         ("time,status\n40,F\n70,", ":3: .*status is missing"),
         ("time,status\n40,F\n70+,F", ":3: .*contradicts"),
@@ -81,6 +82,7 @@ def test_a_failed_code_settles_numbers_and_failure_modes():
         ("time,entry\n40,50", ":2: .*entered at"),
         ("time (h),entry (days)\n40,1", "different units"),
         ("start,stop,event\n0,5,1", "could be the age"),
+        ("time\n12\n1e308", ":3: .*at most"),
         ("time\n12\n-7", ":3: .*-7"),
         ("time\n12\n2024-03-01", ":3: .*not a number"),
         ("1O0\n200\n300", ":1: .*not a number"),

@@ -15,8 +15,8 @@ COLUMNS = spellings(
     "censoring indicator, category, outcome, condition",
     failed="failure, failures, event, fail, is failed, dead, died, observed, number failed",
     censored="suspended, suspension, suspensions, right censored, is censored, survived, "
-    "survivors, suspension times, number censored, number suspended",
-    count="counts, frequency, freq, quantity, qty, number in state, number of units, weight",
+    "suspension times, number censored, number suspended",
+    count="counts, frequency, freq, quantity, qty, number in state, number of units",
     lower="lower bound, lower time, left, from, interval start, start, start time",
     upper="upper bound, upper time, right, to, interval end, end, end time, stop",
     last_inspected="last inspection",

@@ -189,12 +189,15 @@ def _statuses(
             f"--failed-code is {code!r}, but the column {codes.header!r} holds {listing(distinct)}."
         )
         raise InputError(message, codes.table.place())
+    # Under "failures" or "number failed", a 0 may be a count rather than a suspension.
+    name = plain_name(codes.header)
+    asks = codes is not columns.get("status") and not (name.endswith("s") or "number" in name)
     meanings = {}
     for cell in filter(None, distinct):
         word = status_word(cell)
         if code is not None and cell.casefold() not in MISSING:
             word = "F" if plain(cell) == plain(code) else word or "S"
-        elif word is None and plain(cell) in _ANSWERS and codes is not columns.get("status"):
+        elif word is None and plain(cell) in _ANSWERS and asks:
             word = "F" if _ANSWERS[plain(cell)] == (codes is columns.get("failed")) else "S"
         if word is None:
             raise codes.error(
@@ -265,5 +268,7 @@ def fitted_lifetime(
     assert isinstance(result, LifeFit)
     life = result.life
     if result.fitted[str(result.best)].rejected:
-        warn(f"the {result.best} distribution fails its test of fit. See `tieset fit`.", data.place)
+        warn(
+            f"the data speaks against the {result.best} distribution. See `tieset fit`.", data.place
+        )
     return life

@@ -81,10 +81,14 @@ class Column:
     def numbers(self, missing: float | None = None) -> list[float]:
         """All the numbers. An empty cell is `missing`, and without that an error."""
         whole = "".join(self.cells)
-        if self.table.separator != ";" and self.unit != "%" and re.fullmatch(r"[-+.\deE]*", whole):
+        separator = self.table.separator
+        unsure = separator in (";", WORKBOOK) and any(
+            cell[-4:-3] == "." and (separator == ";" or cell[-1] == "0") for cell in self.cells
+        )
+        if not unsure and self.unit != "%" and re.fullmatch(r"[-+.\deE]*", whole):
             try:  # the common case, many times faster
                 values = [float(cell) if cell else missing for cell in self.cells]
-                if None not in values and math.inf not in values:
+                if None not in values and math.inf not in values and -math.inf not in values:
                     return values  # type: ignore[return-value]
             except ValueError:
                 pass
@@ -117,12 +121,14 @@ class Column:
     def _decimal_mark(self, row: int) -> str:
         """Settle a number like 1,234 by its neighbours, or else by the file's separator."""
         text, separator = self.cells[row], self.table.separator
-        if "." in text and (separator == WORKBOOK or (separator != ";" and not self._marks)):
+        # A workbook's own numbers come with a point, and never end in 0 after it. Its text may.
+        is_own = separator == WORKBOOK and "." in text and not text.endswith("0")
+        if "." in text and not self._marks and (is_own or separator not in (";", WORKBOOK)):
             return "."
         if not self._marks and "," in text and separator in (",", ";"):
             self._marks.add(mark := "." if separator == "," else ",")
             warn(f"{text!r} is read as {readings(text)[mark]:.12g}.", self.table.place(row))
-        if len(self._marks) == 1:
+        if len(self._marks) == 1 and not (is_own and "," in self._marks):
             return next(iter(self._marks))
         small, large = sorted(readings(text).values(), key=abs)
         raise self.error(
@@ -214,7 +220,7 @@ def _are_units(row: list[str]) -> bool:
     """Whether the row under a header gives the columns' units."""
     # One letter alone could as well be a node's name.
     shortest = 1 if row[0] in MISSING or len(row) == 1 else 3
-    return any(cell not in MISSING for cell in row) and all(
+    return all(
         cell in MISSING
         or cell == "%"
         or re.fullmatch(r"[(\[]\D*[)\]]|[(\[]?1/\w+[)\]]?", cell)

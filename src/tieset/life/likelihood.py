@@ -18,6 +18,7 @@ from tieset.model.life_data import Mask
 
 Direction = tuple[float, float]  # in (shift, slope)
 SHIFT_ONLY: Direction = (1.0, 0.0)
+_AT_ONCE = 12_000  # units whose terms stay in the processor's cache
 
 
 class Points(NamedTuple):
@@ -45,11 +46,12 @@ class Likelihood:
         zero = 0 * slope
         total = failed * np.array([np.log(slope), zero, 1 / slope, zero, zero, -1 / slope**2])
         shift, slope = shift[..., None], slope[..., None]
-        for (u, weight), terms in (
+        for points, terms in (
             (self.failures, self.law.density),
             (self.survivals, self.law.survival),
         ):
-            if weight.size:
+            for start in range(0, points.weight.size, _AT_ONCE):
+                u, weight = (each[..., start : start + _AT_ONCE] for each in points)
                 value, first, second = terms(slope * u - shift)
                 moment = second * u
                 sums = value, first, first * u, second, moment, moment * u

@@ -11,15 +11,16 @@ import numpy as np
 from tieset.errors import InputError, listing
 from tieset.life import ranks
 from tieset.life.bounds import Bounds
-from tieset.life.families import Family
+from tieset.life.families import FAMILIES, Family
 from tieset.life.goodness import FitTest, goodness_of_fit
-from tieset.life.maximum import Maximum
+from tieset.life.maximum import Maximum, NoMaximumError, maximise
 from tieset.model import Lifetime, checks
 from tieset.model.life_data import Estimate, LifeData
 from tieset.model.lifetimes import LIFETIMES
 from tieset.result import Result, plain
 
 CLEAR_LEAD = 2.0  # in AICc: a smaller lead is within the noise
+_DECISIVE = 10.83  # a likelihood-ratio statistic that chance exceeds once in a thousand
 
 
 class Interval(NamedTuple):
@@ -88,9 +89,25 @@ class DistributionFit(Result):
         """Why no test applies."""
         return self._goodness if isinstance(self._goodness, str) else None
 
+    @cached_property
+    def warning(self) -> str | None:
+        """Where the data contradicts a fixed shape, which Bartlett's test is apt to miss."""
+        if not self.family.fixed_scale:
+            return None
+        try:
+            free = maximise(FAMILIES["weibull"], self.data)
+        except NoMaximumError:
+            return None
+        if 2 * (free.log_likelihood - self.log_likelihood) < _DECISIVE:
+            return None
+        return (
+            f"a Weibull of shape {1 / free.scale:.3g} is far more likely than the shape "
+            f"{1 / self.family.fixed_scale:g} that this fit assumes"
+        )
+
     @property
     def rejected(self) -> bool:
-        return self.test is not None and not self.test.accepted
+        return bool(self.warning) or (self.test is not None and not self.test.accepted)
 
     @property
     @np.errstate(over="ignore")
@@ -120,7 +137,7 @@ class DistributionFit(Result):
         return None if self._settings.time is None else self.reliability(self._settings.time)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = "bounds", "least_squares", "test", "no_test", "mean", "b_lives"
+        keys = "bounds", "least_squares", "test", "no_test", "warning", "mean", "b_lives"
         values = {key: getattr(self, key) for key in keys} | {
             "reliability": self.mission_reliability
         }
@@ -192,7 +209,9 @@ class LifeFit(Result):
         titles = [self.fitted[name].family.title for name in self.candidates]
         if len(self.fitted) == 1:
             how = "as chosen" if len(self.fits) == 1 else "the only one that can be fitted"
-            return f"The {best} distribution, {how}." + ("" if titles else " Its test rejects it.")
+            return f"The {best} distribution, {how}." + (
+                "" if titles else " The data speaks against it."
+            )
         if not titles:
             return (
                 f"None fits: each is rejected by its test. The {best} comes closest. See its "
@@ -203,7 +222,7 @@ class LifeFit(Result):
             return f"None fits well. {opening}The others rank far behind."
         if len(titles) == 1:
             return f"{opening}Use the {titles[0]} distribution." + (
-                "" if opening else " It is clearly the best of those that no test rejects."
+                " Check it on the probability plots." if opening else " It is clearly the best."
             )
         return (
             f"{opening}The data cannot tell {', '.join(titles[:-1])} and {titles[-1]} apart. The "

@@ -55,6 +55,10 @@ class LifeData:
         rules = (
             (np.isfinite(lower) & (lower >= 0), "a time must be 0 or more, not {lower:.12g}."),
             (upper >= 0, "a time must be 0 or more, not {upper:.12g}."),
+            (
+                np.where(self.suspended, lower, upper) <= 1e100,
+                "a time must be at most 1e100.",
+            ),
             (upper >= lower, "an interval from {lower:.12g} cannot end at {upper:.12g}."),
             (
                 (count >= 1) & (count <= MOST_UNITS) & (count == np.floor(count)),

@@ -78,6 +78,9 @@ def _comparison(result: LifeFit) -> Iterator[Block]:
     if tests := {fit.family.title: fit.test for fit in fits if fit.test}:
         columns = "Distribution", "Test", "Statistic", "Critical", "p-value", "Verdict"
         yield Table(columns, [[name, *_test_cells(test)] for name, test in tests.items()])
+    for fit in fits:
+        if fit.warning and (fit.test is None or fit.test.accepted):
+            yield Paragraph(f"Do not use the {fit.family.title} fit: {fit.warning}.", "warning")
     yield from _reasons("Tested", {name: test.remark for name, test in tests.items()}, " ")
     yield from _reasons("No test applies", {fit.family.title: fit.no_test for fit in fits})
     if lines := {fit.family.title: fit.least_squares for fit in fits if fit.least_squares}:

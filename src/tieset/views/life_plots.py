@@ -1,5 +1,6 @@
 """Probability paper for each fitted distribution, with the reliability and hazard curves."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from tieset.document import cell_text
 from tieset.errors import InputError
 from tieset.files import FilePath
 from tieset.life.bounds import METHODS
@@ -73,7 +73,7 @@ def _paper(axes: Axes, fit: DistributionFit, times: FloatArray, fractions: Float
 
     low = min(fractions.min(initial=0.02) / 2, 0.01)
     top = fractions.max() if fractions.size else 0.9
-    high = min(1 - (1 - top) / 3, 10 * top)
+    high = min(1 - (1 - top) / 3, 4 * top)
     ends = family.score_of(np.array([low, high]))
     grid = -np.expm1(-family.law.exposure(np.linspace(ends[0], ends[1], 21)))
     line, early, late = np.array([fit.b_life(100 * fraction) for fraction in grid.tolist()]).T
@@ -96,7 +96,7 @@ def _paper(axes: Axes, fit: DistributionFit, times: FloatArray, fractions: Float
         margin = 0.05 * np.ptp(seen)
         axes.set_xlim(0 if linear else max(seen.min() - margin, 0), seen.max() + margin)
         axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: cell_text(float(time), 5)))
+    axes.xaxis.set_major_formatter(FuncFormatter(_tick))
     left, right = axes.get_xlim()
     early, late = np.clip([early, late], left / 1e3, right * 1e3)
     axes.fill_betweenx(height(grid), early, late, color=colour, alpha=0.15, linewidth=0)
@@ -120,6 +120,10 @@ def _paper(axes: Axes, fit: DistributionFit, times: FloatArray, fractions: Float
     axes.set_title(
         f"{family.title.capitalize()}{verdict}\n{parameters_text(fit.parameters, 4)}", fontsize=10
     )
+
+
+def _tick(time: float, _: int) -> str:
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{time:g}")
 
 
 def _curves(reliability: Axes, hazard: Axes, result: LifeFit) -> None:
