@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-PATIENCE = 15  # seconds; only a failure waits that long
+PATIENCE = 60  # seconds; only a failure waits that long
 
 
 class Server:

@@ -173,6 +173,11 @@ def test_design_and_sampling(user):
     user.sees("Cancelled")
 
     user.go("Design")
+    user.click("Optimisation")
+    user.type("Limits", "units=5")
+    user.click("Run")
+    user.sees("Reliability before")
+    user.click("Allocation")
     user.type("Value", 0.995)
     user.click("Run")
     user.click("Use this design in the model")

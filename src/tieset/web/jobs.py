@@ -1,7 +1,6 @@
 """Work in other processes, so that the page answers, and a job that dies takes nothing along."""
 
 import multiprocessing
-import os
 import signal
 import threading
 import traceback
@@ -124,8 +123,6 @@ class _Worker:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends us
-    if hasattr(os, "nice"):
-        os.nice(5)  # the page comes first
     import_module("tieset.web.tasks")  # while nobody is waiting
     with suppress(EOFError, OSError):  # the server has gone
         while True:

@@ -11,6 +11,7 @@ import tieset as ts
 from tieset.analysis.analyze import analyze
 from tieset.analysis.curves import curves
 from tieset.analysis.results import Analysis
+from tieset.analysis.snapshot import take_snapshot
 from tieset.document import Block, Document, Fact, Facts, Paragraph, Picture, Table, cell_text
 from tieset.errors import InputError, TiesetError, listing
 from tieset.model import Lifetime, Model, Part
@@ -132,6 +133,11 @@ def study(function: str, subject: Model | None, arguments: dict[str, Any]) -> Fi
     """One of the public functions, by its name."""
     result = getattr(ts, function)(*filter(None, [subject]), **arguments)
     document = list(result._document())
+    if function == "optimize" and subject:  # the other design results say this themselves
+        before = take_snapshot(subject, None)
+        label = "Reliability" if before.is_reliability else "Availability"
+        at, after = next((n, b) for n, b in enumerate(document) if isinstance(b, Facts))
+        document[at] = Facts([Fact(f"{label} before", before.system[0]), *after.facts])
     if shortfall := result._shortfall():
         document.append(Paragraph(str(shortfall), "warning"))
     if function in ("explain", *REPORTED):

@@ -21,9 +21,9 @@ def _given(row: Row, *wholes: str) -> dict[str, Any]:
 
 def _sweep_columns(model: Model) -> list[Column]:
     names = list(sweepable(model))
-    values = "from:to:count, from:to:count:log, or a, b, c"
+    values = "0.8:0.99:10, or 1, 2, 5"
     return [
-        Column("name", "Vary", next(iter(names), ""), suggestions=names, wide=True),
+        Column("name", "Vary", "choose from the list", suggestions=names, wide=True),
         Column("values", "Over", values, wide=True),
         Column("other_name", "And vary", "nothing else", suggestions=names, wide=True),
         Column("other_values", "Over these", values, wide=True),
@@ -57,8 +57,8 @@ _STUDIES = {
     ),
     "sweep": Study(
         "Sweep",
-        "The answer over a range of one or two inputs. A name such as *.failure_rate varies every "
-        "component at once. The report includes the last run.",
+        "The answer as one or two inputs vary. A range is from:to:count, with :log for even "
+        "ratios. *.failure_rate varies every component. The report includes the last run.",
         "sweep",
         _sweep_columns,
         _sweep_arguments,

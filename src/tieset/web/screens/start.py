@@ -34,8 +34,8 @@ _TABLE_COLUMNS = (
     Column("source", "Source node"),
     Column("sink", "Sink node"),
     Column("terminals", "or terminals", "a, b, c; or all"),
-    Column("reliability", "Reliability of links without one"),
-    Column("directed", "Links", options={"": "As the file says", "1": "One-way", "0": "Two-way"}),
+    Column("reliability", "Default reliability"),
+    Column("directed", "Links", options={"": "As written", "1": "One-way", "0": "Two-way"}),
 )
 _RECENT_SHOWN = 6
 

@@ -66,7 +66,8 @@ def views(session: Session, screen: str, titles: dict[str, str]) -> str:
 def show_study(session: Session, slot: str, study: Study) -> None:
     def show(finished: tasks.Finished) -> None:
         if design := finished.model:
-            ui.button("Use this design in the model", on_click=lambda: adopt(design))
+            label = "Replace the model with this" if sheet else "Use this design in the model"
+            ui.button(label, on_click=lambda: adopt(design))
         document(finished.document)
 
     def adopt(design: Model) -> None:
