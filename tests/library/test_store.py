@@ -148,6 +148,20 @@ def test_every_kind_of_part_is_converted_to_the_models_unit(text):
     assert ts.analyze(in_days, time=10).unavailability == pytest.approx(expected, rel=1e-8)
 
 
+def test_common_causes_go_with_each_copy():
+    library = ts.Library()
+    outer = "systems: {l: {library: x}, r: {library: x}, two: {series: [l, r]}}"
+    pair = read(TIMED["common cause"], library)
+    library.add(pair)
+    library.add(read(outer, library))
+    expected = ts.analyze(pair.with_top("x"), time=100).reliability ** 2
+    assert ts.analyze(library.model("two"), time=100).reliability == pytest.approx(expected)
+    aging = TIMED["common cause"].replace("mttf: 300", "life: {lognormal: {mu: 5, sigma: 1}}")
+    library.add(read(aging, library))
+    with pytest.raises(InputError, match="Keep this model as a file"):
+        library.add(read(outer, library))
+
+
 def test_units_that_cannot_be_converted_are_refused(library):
     library.add(read(PUMPS, library))
     for unit in (None, "cycles"):

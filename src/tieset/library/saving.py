@@ -38,7 +38,16 @@ def verified(model: Model, copy: Callable[[Origin, str], Part]) -> tuple[Model, 
         if part.origin:
             name = model.name_of(part)
             try:
-                if _content(copy(part.origin, name)) == _content(part):
+                content = _content(part)
+            except InputError:
+                raise InputError(
+                    f"{part} has common causes on a life that a model file cannot split, such as "
+                    "a lognormal, so it cannot be stored inside another entry. Keep this model "
+                    "as a file.",
+                    part.place,
+                ) from None
+            try:
+                if _content(copy(part.origin, name)) == content:
                     return False
             except InputError:  # it came from another library
                 pass
