@@ -59,7 +59,7 @@ def test_standby_copies_follow_the_closed_forms():
 def test_a_copy_of_the_whole_is_independent_and_can_be_saved(name, tmp_path):
     model = ts.load(EXAMPLES[name])
     result = ts.improve(model, model.name_of(model.top), time=100)
-    down = result.unreliability if result.unavailability is None else result.unavailability
+    down = result.unavailability
     assert down == pytest.approx(ts.analyze(model, time=100).unavailability ** 2, rel=1e-9, abs=0)
     ts.save(result.model, tmp_path / "new.yaml")
     assert len(ts.load(tmp_path / "new.yaml").components) == 2 * len(model.components)
@@ -76,3 +76,11 @@ def test_refusals():
     ]:
         with pytest.raises(ts.InputError, match=words):
             ts.improve(model, name, standby=standby)
+
+
+def test_with_repair_reliability_counts_the_repairs():
+    result = ts.improve(ts.Component("a", failure_rate=1, repair_rate=8), "a", time=2)
+    slow, fast = ((-11 + sign * math.sqrt(113)) / 2 for sign in (1, -1))
+    survival = (slow * math.exp(2 * fast) - fast * math.exp(2 * slow)) / (slow - fast)
+    assert result.judged_by == "availability" and result.reliability == pytest.approx(survival)
+    assert result.before["reliability"] == pytest.approx(math.exp(-2))

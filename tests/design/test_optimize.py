@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 import tieset as ts
+from benchmarks.design import ROWS as FYFFE
 from tests.truth import all_states, is_failed, random_model
 from tieset.design import knapsack
 from tieset.examples import example_files
@@ -91,6 +92,8 @@ def test_series_equals_exhaustive_search(whole, reliable):
             rows, limits={"cost": cost, "weight": weight}, front=seed < 5 or whole, **settings
         )
         methods.add(best.method)
+        alone = ts.optimize(rows, limits=best.limits, **settings)  # without a front, it prunes more
+        assert alone.unreliability == close(best.unreliability)
         assert best.unreliability == close(min(each[2] for each in fitting))
         assert best.used["cost"] <= cost and best.used["weight"] <= weight
         assert ts.analyze(best.model).unreliability == close(best.unreliability)
@@ -172,7 +175,7 @@ def test_past_the_budget_the_gap_is_honest():
     ]
     rows = [{"subsystem": u.name, "reliability": u.reliability, "cost": u.cost} for u in units]
     truth = ts.optimize(rows, limits={"cost": 1000}).unreliability
-    with ts.Budget(seconds=1.5):
+    with ts.Budget(seconds=3):
         found = ts.optimize(ts.series(*units), limits={"cost": 1000})
     assert not found.optimal and "Not proven optimal" in str(found)
     assert found.bound <= truth <= found.unreliability * (1 + 1e-12)
@@ -187,3 +190,31 @@ def test_the_command(tieset, tmp_path):
     )
     assert "Unreliability" in (tmp_path / "front.svg").read_text(encoding="utf-8")
     assert "NAME=NUMBER" in tieset("optimize", EXAMPLES["choices.csv"], "--limit", "40").err
+
+
+@pytest.mark.parametrize(
+    ("weight", "optimum"),
+    [(159, 0.954564813873509), (175, 0.975707916318005), (191, 0.986811015872851)],
+)
+def test_fyffes_problem(weight, optimum):
+    limits = {"cost": 130, "weight": weight}
+    assert ts.optimize(FYFFE, limits=limits, max_units=8).reliability == close(optimum)
+
+
+def test_many_mixes_with_k_of_n_equal_plain_enumeration():
+    """Enough types and units that beaten mixes are dropped on the way."""
+    for seed in range(4):
+        rng, k = random.Random(seed), 1 + seed % 2
+        types = [(rng.uniform(0.2, 0.7), rng.randint(2, 7), rng.randint(2, 7)) for _ in range(6)]
+        rows = [
+            {"subsystem": "s", "k": k, "failure_probability": q, "cost": cost, "weight": weight}
+            for q, cost, weight in types
+        ]
+        truth = min(
+            math.prod(u[0] for u in units) * (1 + (k - 1) * sum(1 / u[0] - 1 for u in units))
+            for size in range(k, 11)
+            for units in combinations_with_replacement(types, size)
+            if sum(u[1] for u in units) <= 45 and sum(u[2] for u in units) <= 45
+        )
+        best = ts.optimize(rows, limits={"cost": 45, "weight": 45}, max_units=10)
+        assert best.unreliability == close(truth)

@@ -37,6 +37,8 @@ def test_tables_as_people_save_them(text):
         ("0.95,2", "0.95,two", "c.csv:3: .*'two' is not a number"),
         ("0.95,2", "0.95,-2", "c.csv:3: cost must be"),
         ("a,y", "a,x", "c.csv:3: .*'x' twice"),
+        ("a,y", "A,y", "c.csv:3: .*'A' is nearly 'a'"),
+        ("reliability", "failure rate (FIT)", "is scaled"),
         ("subsystem", "group", "no column 'subsystem'"),
         ("reliability", "quality", "has no column of 'reliability'"),
         ("cost", "max_unit", "Did you mean 'max units'"),

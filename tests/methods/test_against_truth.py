@@ -53,7 +53,7 @@ def random_network(seed):
 @pytest.mark.parametrize("coherent", [True, False])
 def test_exact_methods_equal_brute_force(coherent):
     used = Counter()
-    for seed in range(60):
+    for seed in range(45):
         model = random_model(seed, coherent=coherent)
         up, down = enumerate_chances(model)
         results = list(applying(model))

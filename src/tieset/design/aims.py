@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tieset.analysis.snapshot import take_snapshot
-from tieset.design.measures import checked_target, figures, out_of_reach
+from tieset.design.measures import chances_as, checked_target, out_of_reach
 from tieset.design.shares import Scale
 from tieset.errors import InputError
 from tieset.model import Component, Exponential, Gate, Model, checks
@@ -31,6 +31,10 @@ class Aim(NamedTuple):
     timeless: bool = False  # the time is arbitrary, as only rates are asked for
 
     @property
+    def measure(self) -> str:
+        return "availability" if self.scale.odds else "reliability"
+
+    @property
     def mission(self) -> float | None:
         return None if self.timeless or self.time == math.inf else self.time
 
@@ -39,7 +43,7 @@ class Aim(NamedTuple):
         if self.time and not self.scale.odds:
             rate = burden / self.time
         up, down = map(float, self.scale.chances(np.array(burden)))
-        chances = {} if self.timeless else figures(up, down, not self.scale.odds)
+        chances = {} if self.timeless else chances_as(self.measure, up, down)
         return Share(**chances, failure_rate=rate)
 
     def check_reach(self, best: float) -> None:

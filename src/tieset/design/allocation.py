@@ -24,6 +24,7 @@ from tieset.errors import InputError, listing, suggestion
 from tieset.model import (
     Component,
     FloatArray,
+    Gate,
     Model,
     Part,
     as_model,
@@ -141,7 +142,7 @@ class _Study:
                 f"These cannot affect the system, and are left alone: {listing(idle)}."
             )
         self.free = [part for part in free if matters[model.name_of(part)]]
-        self.whole, rows = whole, [at[model.name_of(part)] for part in self.free]
+        rows = [at[model.name_of(part)] for part in self.free]
         self.sharing = Sharing(whole.structure, whole.chances, rows, aim.scale, aim.burden)
         self.present = np.array([self._burden(part) for part in self.free])
         self.unpredicted = np.isin(
@@ -170,7 +171,9 @@ class _Study:
             burdens, prices = self._burdens(method, present, floor, weights, costs, feasibility)
         if sharing.system(present) < sharing.goal and not self.unpredicted.any():
             notes.append("The system already meets the target.")
-        if method in ("minimum-effort", "least-cost") and not is_series(self.whole.model):
+        top = self.model.top
+        in_series = isinstance(top, Gate) and top.failures_needed == 1 and self.level == "parts"
+        if method in ("minimum-effort", "least-cost") and not (in_series or is_series(self.model)):
             notes.append(
                 "minimum-effort raises the weakest parts first. That is proven to take the least "
                 "effort in a series only; least-cost weighs each part's importance."
@@ -233,6 +236,7 @@ class _Study:
         system = self.aim.share(float(scale.burden(*self._snapshot(designed).system)))
         return Allocation(
             **system._replace(cost=None if prices is None else float(prices.sum()))._asdict(),
+            judged_by=self.aim.measure,
             method=method,
             level=self.level,
             target=self.aim.share(self.aim.burden),

@@ -13,7 +13,7 @@ from tieset.analysis.snapshot import take_snapshot
 from tieset.budget import budgeted
 from tieset.design import assignment, partition
 from tieset.design.choices import FAILURE_KEYS, chances_at, rows_of
-from tieset.design.measures import Measures, figures
+from tieset.design.measures import Measures, both_ways, figures
 from tieset.errors import InputError, Place, listing, located
 from tieset.model import Chances, Component, Gate, Model, Part, as_model, checks
 
@@ -211,7 +211,7 @@ def _into_structure(stock: Stock | None, model: Model, time: float | None) -> As
         method="trying every arrangement" if optimal else "importance and pairwise exchange",
         optimal=optimal,
         positions={name: item.name for name, item in placed.items()},
-        before=figures(*before.system, before.is_reliability),
+        before=both_ways(*before.system, before.is_reliability),
         unused=tuple(item.component.name for item in best_first[len(units) :]),
         model=filled,
         time=after.time,

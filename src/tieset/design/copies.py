@@ -6,6 +6,7 @@ its top corner and no cheaper than its bottom one. Boxes are handled in batches,
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,12 @@ class Found(NamedTuple):
     counts: Whole | None
     # If the budget ran out: no design has a lower chance of failure, or of cost with a target.
     bound: float | None = None
+
+
+class _Boxes(NamedTuple):
+    low: Whole
+    high: Whole
+    floor: float  # no design in them has a lower chance of failure
 
 
 class Search:
@@ -52,7 +59,7 @@ class Search:
             return limits, level if level else -1.0
 
         left = self._explore(improve)
-        bounds = (float(self.chances(high).down.min()) for _, high in left)
+        bounds = (boxes.floor for boxes in left)
         return Found(best, min(level, *bounds) if left else None)
 
     def cheapest(self, limits: Whole, down: float) -> Found:
@@ -69,40 +76,38 @@ class Search:
         start = self._greedy(limits, down)[:, None]
         improve(start, self.chances(start).down)
         left = self._explore(improve)
-        bounds = (float((self._uses[:, 0] @ low).min()) for low, _ in left)
+        bounds = (float((self._uses[:, 0] @ boxes.low).min()) for boxes in left)
         return Found(best, min(float(limits[0] + 1), *bounds) if left else None)
 
-    def _explore(
-        self, improve: Callable[[Whole, FloatArray], tuple[Whole, float]]
-    ) -> list[tuple[Whole, Whole]]:
+    def _explore(self, improve: Callable[[Whole, FloatArray], tuple[Whole, float]]) -> list[_Boxes]:
         """The boxes that are still open when the budget ends.
 
         `improve` is shown designs that fit, and returns the limits and the chance of failure that
         a better one must keep to.
         """
         ones: Whole = np.ones((len(self._free), 1), int)
-        stack: list[tuple[Whole, Whole]] = [(ones, self._most[:, None])]
+        stack = [_Boxes(ones, self._most[:, None], 0.0)]
         batch = 1 + _BATCH_CELLS // len(self._chances.up)
         limits, level = improve(ones[:, :0], np.zeros(0))
-        try:
-            with current_budget().share(0.85) as budget:
-                while stack:
-                    budget.check("searching the designs")
-                    low, high = stack[-1]
-                    low, high = self._narrowed(low, high, limits, level)
-                    fits = (self._uses.T @ high <= limits[:, None]).all(axis=0)
-                    corners = np.hstack([low, high[:, fits]])
-                    if corners.size:
-                        limits, level = improve(corners, self.chances(corners).down)
-                    fits = (self._uses.T @ high <= limits[:, None]).all(axis=0)
-                    unsettled = ~fits & (low < high).any(axis=0)
-                    low, high = self._halved(low[:, unsettled], high[:, unsettled])
-                    stack[-1:] = [
-                        (low[:, at : at + batch], high[:, at : at + batch])
-                        for at in range(0, low.shape[1], batch)
-                    ]
-        except BudgetError:
-            pass
+        with suppress(BudgetError), current_budget().share(0.8) as budget:
+            while stack:
+                budget.check("searching the designs")
+                low, high = self._narrowed(*stack[-1][:2], limits, level)
+                if not low.size:
+                    stack.pop()
+                    continue
+                improve(low, self.chances(low).down)
+                floors = self.chances(high).down
+                fits = (self._uses.T @ high <= limits[:, None]).all(axis=0)
+                limits, level = improve(high[:, fits], floors[fits])
+                # A top corner that still fits is the best of its box, and is no better than known.
+                fits = (self._uses.T @ high <= limits[:, None]).all(axis=0)
+                unsettled = ~fits & (low < high).any(axis=0)
+                low, high = self._halved(low[:, unsettled], high[:, unsettled])
+                stack[-1:] = [
+                    _Boxes(low[:, at : at + batch], high[:, at : at + batch], float(floors.min()))
+                    for at in range(0, low.shape[1], batch)
+                ]
         return stack
 
     def _narrowed(

@@ -6,15 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tieset.analysis.analyze import analyze
 from tieset.analysis.snapshot import take_snapshot
 from tieset.budget import budgeted, current_budget
 from tieset.design.duplication import duplicated, why_not_copied
-from tieset.design.measures import Measures, figures
+from tieset.design.measures import Measures, both_ways, figures
 from tieset.errors import BudgetError, InputError, listing
 from tieset.model import Chances, Component, Dynamic, Mode, Model, Part, as_model, checks, walk
 
 MAX_RANKED_SYSTEMS = 100
 _SECONDS_FOR_EXTRAS = 10.0
+_COMMON_CAUSE = (
+    "Copies are taken to share no cause of failure with their originals. If they would, add them "
+    "to the common-cause groups in the improved model."
+)
 
 
 class Change(NamedTuple):
@@ -44,6 +49,7 @@ class Improvement(Measures):
     levels: tuple[Change, ...]
     ranking: tuple[Change, ...] | None = None
     ranking_per_cost: tuple[Change, ...] | None = None
+    caution: str | None = None
     model: Model = field(repr=False)
 
 
@@ -69,6 +75,8 @@ def improve(
         for name, cost in (costs or {}).items()
     }
     study = _Study(model, checks.whole(copies, "the number of copies"), standby, time, prices)
+    if not study.before.states:
+        raise InputError("the top has no components, so there is nothing to duplicate.")
     ranking = per_cost = None
     if names:
         parts = scope = [used_part(model, name) for name in names]
@@ -80,27 +88,41 @@ def improve(
     improved = study.model_with(parts)
     change, lasting = study.change("", parts), study.before.is_reliability
     levels = study.levels(scope, blocks)
-    if model.common_cause:
-        study.notes.append(
-            "Copies are taken to share no cause of failure with their originals. If they would, "
-            "add them to the common-cause groups in the improved model."
-        )
+    after, before = (
+        figures(change.up, change.down, lasting),
+        both_ways(*study.before.system, lasting),
+    )
+    if study.before.repaired and study.before.time is not None:
+        after |= _reliability_with_repair(improved, time)
+        before |= _reliability_with_repair(model, time)
     return Improvement(
-        **figures(change.up, change.down, lasting),
+        **after,
         duplicated=tuple(map(model.name_of, parts)),
         copies=copies,
         standby=standby,
-        before=figures(*study.before.system, lasting),
+        before=before,
         gain=change.gain,
         cost=change.cost,
         levels=levels,
         ranking=ranking,
         ranking_per_cost=per_cost,
+        caution=_COMMON_CAUSE if model.common_cause else None,
         model=improved,
         time=study.before.time,
         time_unit=model.time_unit,
         notes=(*model.notes, *study.before.notes, *study.notes),
     )
+
+
+def _reliability_with_repair(model: Model, time: float | None) -> dict[str, float]:
+    """Where the engine has it exactly, and soon."""
+    try:
+        with current_budget().share(0.3, _SECONDS_FOR_EXTRAS / 3):
+            found = analyze(model, time=time).to_dict()
+    except BudgetError:
+        return {}
+    exact = found.keys() - found.get("approximate", {}).keys()
+    return {key: found[key] for key in ("reliability", "unreliability") if key in exact}
 
 
 def used_part(model: Model, name: str) -> Part:
@@ -151,7 +173,9 @@ class _Study:
     def rank(self, listed: int) -> tuple[tuple[Change, ...], tuple[Change, ...] | None, list[Part]]:
         model = self.model
         units = [part for part in model.components.values() if self._can_copy(part)]
-        systems = [part for part in model.systems.values() if part is not model.top]
+        named = set(model.systems.values())
+        systems: list[Part] = [p for p in model.parts[:-1] if p in named or isinstance(p, Dynamic)]
+        systems = systems if units or systems else [model.top]
         if len(systems) > MAX_RANKED_SYSTEMS:
             self.notes.append(f"Of over {MAX_RANKED_SYSTEMS} systems, none is ranked. Name one.")
             systems = []
@@ -159,7 +183,7 @@ class _Study:
         others = [part for part in (*units, *filter(self._can_copy, systems)) if part not in gains]
         changes: dict[Part, Change] = {}
         try:
-            with current_budget().share(0.5, 3 * _SECONDS_FOR_EXTRAS):
+            with current_budget().share(0.5, _SECONDS_FOR_EXTRAS):
                 for part in others:
                     try:
                         changes[part] = self.change(model.name_of(part), [part])

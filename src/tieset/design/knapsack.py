@@ -16,6 +16,7 @@ from tieset.errors import BudgetError
 Pick = list[int]
 _MAX_CELLS = 3e7
 _MAX_ADDITIONS = 2e9
+_PRICE_STEPS = 50
 _SCALE = 1e6  # HiGHS's tolerances are absolute, so the objective is kept near this
 
 
@@ -29,6 +30,33 @@ def solver_for(options: list[Options], limits: Whole) -> "Tables | Highs":
     return Highs(options, limits)
 
 
+def promising(options: list[Options], limits: Whole) -> list[Options]:
+    """Without the options that a price on each resource proves not to be in the best design.
+
+    At any prices, a design's loss is at least the sum of each subsystem's least priced loss, less
+    the price of the limits. An option that lifts that bound above a known design's loss is out.
+    """
+    bounded = limits < sum(each.uses.max(axis=0) for each in options)
+    width = max(len(each.loss) for each in options)
+    rows = [np.resize(np.arange(len(each.loss)), width) for each in options]
+    loss = np.array([each.loss[at] for each, at in zip(options, rows, strict=True)])
+    uses = np.array([each.uses[at] for each, at in zip(options, rows, strict=True)])
+    shares = (uses[..., bounded] / np.maximum(limits[bounded], 1)).astype(float)
+    stages, prices = np.arange(len(options)), np.full(bounded.sum(), 0.01)
+    known, bound, reduced = np.inf, -np.inf, loss
+    for step in range(_PRICE_STEPS):
+        priced = loss + shares @ prices
+        pick = stages, priced.argmin(axis=1)
+        if (uses[pick].sum(axis=0) <= limits).all():
+            known = min(known, loss[pick].sum())
+        # The margin covers the rounding of this difference.
+        if (new := priced[pick].sum() * (1 - 1e-12) - prices.sum()) > bound:
+            bound, reduced = new, priced - priced[pick][:, None]
+        prices *= np.exp(np.clip(shares[pick].sum(axis=0) - 1, -0.3, 0.3) * 10 * 0.95**step)
+    kept = (bound + reduced[at, : len(each.loss)] <= known for at, each in enumerate(options))
+    return [Options(*(f[keep] for f in each)) for each, keep in zip(options, kept, strict=True)]
+
+
 class Tables:
     """Dynamic programming: the least loss of the first subsystems, for every amount to spend."""
 
@@ -37,19 +65,13 @@ class Tables:
     def __init__(self, options: list[Options], room: Whole) -> None:
         self._room = shape = np.array(room, int) + 1
         self._options = [
-            [
-                (index, extra, loss)
-                for index, (extra, loss) in enumerate(
-                    zip((each.uses - each.uses.min(axis=0)).tolist(), each.loss, strict=True)
-                )
-                if all(e < size for e, size in zip(extra, shape, strict=True))
-            ]
-            for each in options
+            ((each.uses - each.uses.min(axis=0)).astype(int), each.loss) for each in options
         ]
         self._tables, sizes = [np.zeros(shape)], shape.tolist()
-        for done, choices in enumerate(self._options):
+        for done, (extras, losses) in enumerate(self._options):
             before, after = self._tables[-1], np.full(shape, np.inf)
-            for _, extra, loss in choices:
+            fits = (extras < shape).all(axis=1)
+            for extra, loss in zip(extras[fits].tolist(), losses[fits].tolist(), strict=True):
                 current_budget().check("filling the tables", done / len(options))
                 into = after[tuple(slice(e, None) for e in extra)]
                 rest = before[tuple(slice(size - e) for size, e in zip(sizes, extra, strict=True))]
@@ -71,15 +93,12 @@ class Tables:
 
     def _pick(self, amount: int) -> Pick:
         current_budget().check("tracing the designs")
-        left, pick = (amount, *(self._room[1:] - 1).tolist()), []
-        for stage in reversed(range(len(self._options))):
-            before, wanted = self._tables[stage], self._tables[stage + 1][left]
-            for index, extra, loss in self._options[stage]:
-                rest = tuple(have - e for have, e in zip(left, extra, strict=True))
-                if min(rest) >= 0 and before[rest] + loss == wanted:
-                    left = rest
-                    pick.append(index)
-                    break
+        left, pick = np.array([amount, *(self._room[1:] - 1)]), []
+        for stage, (extras, losses) in reversed(list(enumerate(self._options))):
+            (fitting,) = np.nonzero((extras <= left).all(axis=1))
+            totals = self._tables[stage][tuple((left - extras[fitting]).T)] + losses[fitting]
+            pick.append(int(fitting[totals.argmin()]))
+            left -= extras[pick[-1]]
         return pick[::-1]
 
 

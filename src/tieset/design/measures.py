@@ -13,6 +13,7 @@ from tieset.result import Result
 class Measures(Result):
     """Of the system as designed. With repair, designs are judged by availability."""
 
+    judged_by: str = "reliability"  # or "availability"
     reliability: float | None = None
     unreliability: float | None = None
     availability: float | None = None
@@ -22,10 +23,19 @@ class Measures(Result):
     notes: tuple[str, ...] = ()
 
 
+def chances_as(measure: str, up: float, down: float) -> dict[str, float]:
+    return {measure: float(up), f"un{measure}": float(down)}
+
+
+def both_ways(up: float, down: float, is_reliability: bool) -> dict[str, float]:
+    lasting = chances_as("reliability", up, down) if is_reliability else {}
+    return lasting | chances_as("availability", up, down)
+
+
 def figures(up: float, down: float, is_reliability: bool) -> dict[str, Any]:
-    if is_reliability:
-        return {"reliability": float(up), "unreliability": float(down)}
-    return {"availability": float(up), "unavailability": float(down)}
+    """The fields of `Measures`."""
+    judged_by = "reliability" if is_reliability else "availability"
+    return {"judged_by": judged_by, **both_ways(up, down, is_reliability)}
 
 
 def checked_target(target: object) -> float:

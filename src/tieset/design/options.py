@@ -20,6 +20,7 @@ class Offer(NamedTuple):
     k: int
     fewest: int
     most: int
+    capped: bool  # by the user, so that units themselves are scarce
 
 
 class Options(NamedTuple):
@@ -37,6 +38,7 @@ def options_of(offer: Offer, room: Whole, mixing: bool) -> Options:
     for kind, (up, down) in enumerate(offer.chances):
         start = slice(None) if mixing else counts.sum(axis=1) == 0
         layers, layer = [(counts, uses, working)], (counts[start], uses[start], working[start])
+        one = np.eye(1, types, kind, int)
         while len(layer[0]):
             number, used, chances = layer
             current_budget().check("listing each subsystem's options")
@@ -48,7 +50,7 @@ def options_of(offer: Offer, room: Whole, mixing: bool) -> Options:
             # Past the fewest units, a copy must still be able to help.
             helps = (units < offer.fewest) | (up > 0) & (chances[:, :k].sum(axis=1) > 1e-300)
             kept = (used <= room).all(axis=1) & (units < offer.most) & helps
-            layer = (number + np.eye(1, types, kind, int))[kept], used[kept], grown[kept]
+            layer = number[kept] + one, used[kept], grown[kept]
             layers.append(layer)
             size = 100.0 * (types + k) * len(layers) * len(counts)
             current_budget().require(size, "listing each subsystem's options")
@@ -56,7 +58,8 @@ def options_of(offer: Offer, room: Whole, mixing: bool) -> Options:
         if mixing and kind < types - 1 and len(counts) > _BLOCK:
             units = counts.sum(axis=1)
             short = working[:, :k].cumsum(axis=1).T
-            kept = unbeaten([*short, *uses.T, units, np.maximum(offer.fewest - units, 0)])
+            scores = [*short, *uses.T, *[units] * offer.capped]
+            kept = unbeaten(scores + [np.maximum(offer.fewest - units, 0)] * (offer.fewest > k))
             counts, uses, working = counts[kept], uses[kept], working[kept]
     enough = counts.sum(axis=1) >= offer.fewest
     loss = loss_of(working[enough, k], working[enough, :k].sum(axis=1))
@@ -74,7 +77,15 @@ def loss_of(up: FloatArray | float, down: FloatArray | float) -> FloatArray:
 def unbeaten(scores: list[np.ndarray]) -> Whole:
     """The rows for which no other row is as low in every score. Of equal rows, one."""
     scores = [np.unique(s, return_inverse=True)[1] if s.dtype == object else s for s in scores]
-    order = np.lexsort(scores[::-1])
+    order: Whole = np.lexsort(scores[::-1])
+    if len(scores) == 2 and len(order):
+        second = scores[1][order]
+        return np.compress(np.append(True, second[1:] < np.minimum.accumulate(second)[:-1]), order)
+    # Of rows that differ in the first score alone, the first beats the rest. That is quick to see.
+    rest = np.column_stack(scores[1:])[order]
+    by_rest = np.lexsort(rest.T)
+    repeats = by_rest[1:][(rest[by_rest[1:]] == rest[by_rest[:-1]]).all(axis=1)]
+    order = np.delete(order, repeats)
     kept = order[:0]
     for start in range(0, len(order), _BLOCK):
         current_budget().check("dropping beaten options")

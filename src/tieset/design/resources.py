@@ -44,9 +44,13 @@ class Ledger:
             [int(amount / step) for amount in column]
             for column, step in zip(columns, self.steps, strict=True)
         ]
-        small = max(map(max, counts)) < 2**40
+        if (largest := max(map(max, counts))) > 10**60:
+            raise InputError(
+                "the amounts of one resource span over 45 orders of magnitude. Round them."
+            )
+        small = largest < 2**40
         self.uses: Whole = np.array(counts, np.int64 if small else object).T  # by unit, resource
-        self.endless = 2**61 if small else 2**2200  # stands for no limit
+        self.endless = 2**61 if small else 10**90  # stands for no limit
 
     def limits(self, limits: Mapping[str, float]) -> Whole:
         counts = [

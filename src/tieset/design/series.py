@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieset.design.choices import Choices, Subsystem
-from tieset.design.knapsack import Highs, Pick, Tables, solver_for
+from tieset.design.knapsack import Highs, Pick, Tables, promising, solver_for
 from tieset.design.measures import figures, out_of_reach
 from tieset.design.optimum import MAX_UNITS, FrontPoint, Goal, Optimum
 from tieset.design.options import Offer, Options, loss_of, options_of
@@ -14,6 +14,8 @@ from tieset.design.resources import SLACK, Ledger, Whole, totals
 from tieset.errors import InputError
 from tieset.model import Gate, Model, Part
 from tieset.model.chances import complement
+
+_WAY_OUT = "Raise the limits, or --max-units."
 
 
 def optimize_series(choices: Choices, goal: Goal, mixing: bool) -> Optimum:
@@ -35,7 +37,13 @@ def optimize_series(choices: Choices, goal: Goal, mixing: bool) -> Optimum:
             options_of(offer, limits - needed + own, mixing)
             for offer, own in zip(offers, least, strict=True)
         ]
-        return found, solver_for(found, limits) if all(len(each.loss) for each in found) else None
+        if not all(len(each.loss) for each in found):
+            return found, None
+        if (sum(each.uses.min(axis=0) for each in found) > limits).any():
+            return found, None
+        if goal.target is None and not goal.front:
+            found = promising(found, limits)
+        return found, solver_for(found, limits)
 
     if goal.target is None:
         options, solver = prepared(limits)
@@ -44,15 +52,19 @@ def optimize_series(choices: Choices, goal: Goal, mixing: bool) -> Optimum:
         # Double the spending until the target is met, so that the options stay few.
         allowed = float(loss_of(goal.target, complement(goal.target))) * SLACK
         dearest = min(limits[0], sum(offer.most * offer.uses[:, 0].max() for offer in offers))
+        if ledger.uses[:, limits < ledger.endless].any(axis=1).all():  # then first see if it can be
+            unaimed = goal._replace(target=None, minimize=None, front=False)
+            best = optimize_series(choices, unaimed, mixing)
+            if (best.unreliability or 0) > complement(goal.target) * SLACK:
+                raise out_of_reach(goal.target, best.reliability or 0, _WAY_OUT)
         spend = dearest if goal.front and limits[0] < ledger.endless else needed[0]
         while True:
             spend = min(dearest, 2 * spend + 1)
             options, solver = prepared(np.array([spend, *limits[1:]], limits.dtype))
             if (pick := solver.cheapest(allowed) if solver else None) or spend == dearest:
                 break
-        if not pick and solver and (best := solver.best()):
-            up = _point(choices, options, best).up
-            raise out_of_reach(goal.target, up, "Raise the limits, or --max-units.")
+        if not pick and solver and (nearest := solver.best()):
+            raise out_of_reach(goal.target, _point(choices, options, nearest).up, _WAY_OUT)
     if not (pick and solver):
         raise InputError("no design fits all the limits at once. Raise one of them.")
 
@@ -93,7 +105,7 @@ def _offer(subsystem: Subsystem, uses: Whole, limited: np.ndarray, goal: Goal) -
     chances = np.array([choice.chances(goal.time) for choice in subsystem.choices])
     if goal.target is not None and not chances[:, 0].any():
         raise out_of_reach(goal.target, 0.0, f"No choice in subsystem {subsystem.name!r} works.")
-    return Offer(chances, uses, subsystem.k, fewest, most)
+    return Offer(chances, uses, subsystem.k, fewest, most, bool(caps))
 
 
 def _point(choices: Choices, options: list[Options], pick: Pick) -> FrontPoint:

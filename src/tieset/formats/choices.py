@@ -1,5 +1,7 @@
 """Tables for design: the choices for a series of subsystems, and a stock of components."""
 
+import re
+import unicodedata
 from typing import Any
 
 from tieset.design.assembly import Stock, as_stock
@@ -23,6 +25,8 @@ _CHOICES = spellings(
     **_FAILURE,
 )
 _STOCK = spellings(name="component, item, serial, id", kind="type", **_FAILURE)
+_USUAL_RESOURCES = ("cost", "price", "weight", "volume")
+_MULTIPLE = re.compile(r"\d\d|\de|fit|fpmh|ppm|mil|thous", re.IGNORECASE)
 _TEXT = ("subsystem", "choice", "name", "kind")
 
 
@@ -44,7 +48,8 @@ def choices_of(table: Table) -> Choices:
     unused = []
     for column in others:
         name = plain_name(column.header).replace(" ", "_")
-        if not name or 2 * sum(bool(readings(cell)) for cell in column.cells) < len(table.rows):
+        numeric = 2 * sum(bool(readings(cell)) for cell in column.cells) >= len(table.rows)
+        if not name or not (numeric or name in _USUAL_RESOURCES):
             unused.append(column)
         elif name == UNITS or known.setdefault(name, column) is not column:
             message = f"the column {column.header!r} has a name that is taken. Rename it."
@@ -76,9 +81,25 @@ def _rows(table: Table, columns: dict[str, Column]) -> tuple[list[dict[str, Any]
     def value(key: str, column: Column, row: int) -> str | float | None:
         return column.cells[row] or None if key in _TEXT else column.number(row)
 
+    for key, column in columns.items():
+        if key in ("subsystem", "kind"):
+            _check_spellings(column)
+        elif key in FAILURE_KEYS and _MULTIPLE.search(column.unit or ""):
+            message = f"the column {column.header!r} is scaled. Give plain numbers."
+            raise InputError(message, table.place())
     numbers = range(len(table.rows))
     rows = [
         {k: found for k, column in columns.items() if (found := value(k, column, row)) is not None}
         for row in numbers
     ]
     return rows, [table.place(row) for row in numbers]
+
+
+def _check_spellings(column: Column) -> None:
+    """A slip in a group's name would silently make another group."""
+    first: dict[str, str] = {}
+    for row, cell in enumerate(column.cells):
+        bare = " ".join(unicodedata.normalize("NFKC", cell).casefold().strip(".,; ").split())
+        if (earlier := first.setdefault(bare, cell)) != cell:
+            message = f"{cell!r} is nearly {earlier!r}. Write them alike, or clearly differently."
+            raise column.error(row, message)

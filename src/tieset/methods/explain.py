@@ -1,13 +1,15 @@
 """Solve a model by a textbook method, and keep every step."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Context, localcontext
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
 from tieset.analysis.sets import natural_order
-from tieset.analysis.snapshot import take_snapshot
+from tieset.analysis.snapshot import Snapshot, take_snapshot
 from tieset.budget import budgeted, current_budget
 from tieset.errors import BudgetError, InputError, listing, suggestion
 from tieset.methods import (
@@ -50,7 +52,7 @@ _SOLVERS: dict[str, tuple[str, Callable[[Problem], Chance | None] | None]] = {
     "difference-equations": ("A chain's difference equations", None),
 }
 METHODS = {name: title for name, (title, _) in _SOLVERS.items()}
-_SECONDS_TO_SUGGEST = 1.0
+_SECONDS_TO_SUGGEST = 2.0
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,7 @@ def explain(
     """
     model, listed = as_model(model), checks.whole(listed, "the length of listings")
     time = model.mission_time if time is None else time
-    if time is not None and time != float("inf"):
+    if time not in (None, math.inf):
         time = checks.non_negative(time, "the time")
     method = _named_method(method, key, steps)
     if len(model.parts) > MAX_PARTS:
@@ -160,12 +162,13 @@ class _Session:
     steps: int | None
     listed: int
 
-    def __post_init__(self) -> None:
-        self._snapshot: Any = None
+    @cached_property
+    def _snapshot(self) -> Snapshot:
+        return take_snapshot(self.model, self.time)
 
     def choices(self) -> Iterator[str]:
         """What a teacher would try, in order."""
-        if isinstance(self.model.top, Markov) and self.time not in (None, float("inf")):
+        if isinstance(self.model.top, Markov) and self.time not in (None, math.inf):
             yield "difference-equations"
         problem = self._problem()
         try:
@@ -215,7 +218,12 @@ class _Session:
     ) -> tuple[list[Step], dict[str, Any]]:
         problem, snapshot = self._problem(), self._snapshot
         _show_parts(problem)
-        found = {"time": snapshot.time, "notes": snapshot.notes}
+        found: dict[str, Any] = {"time": snapshot.time, "notes": snapshot.notes}
+        if self.model.common_cause:
+            found["notes"] += (
+                "A member of a common-cause group stands here for its failing alone. Each common "
+                "cause is a part named after its group.",
+            )
         if (up := solve(problem)) is not None:
             found |= _measures(max(float(up), 0.0), max(float(~up), 0.0), snapshot.is_reliability)
             found["failure_frequency"] = up.frequency if problem.with_rates else None
@@ -225,8 +233,6 @@ class _Session:
         return problem.work.steps, found | problem.found
 
     def _problem(self) -> Problem:
-        if self._snapshot is None:
-            self._snapshot = take_snapshot(self.model, self.time)
         snapshot = self._snapshot
         return Problem(
             snapshot.model,

@@ -19,7 +19,7 @@ from tieset.structure.compiled import Structure, compile_structure
 from tieset.structure.family import Family
 
 MAX_TERMS = 100_000
-_SECONDS_FOR_SETS = 10.0
+_SECONDS_FOR_SETS = 5.0
 
 
 @dataclass
@@ -46,11 +46,7 @@ class Problem:
 
     @cached_property
     def structure(self) -> Structure:
-        try:
-            with current_budget().share(0.5, _SECONDS_FOR_SETS):
-                return compile_structure(self.model)
-        except BudgetError:
-            raise Unsuitable("the minimal sets are too many to find by hand.") from None
+        return compile_structure(self.model)
 
     @cached_property
     def coherent(self) -> bool:
@@ -63,7 +59,13 @@ class Problem:
                 "with not, xor or failure modes that exclude each other, minimal sets do not "
                 "describe the system."
             )
-        return self.structure.cut_sets() if failed else self.structure.tie_sets()
+        try:
+            with current_budget().share(0.5, _SECONDS_FOR_SETS):
+                family = self.structure.cut_sets() if failed else self.structure.tie_sets()
+                _ = family.count
+                return family
+        except BudgetError:
+            raise Unsuitable("its minimal sets are too many to work through.") from None
 
     def sets(self, failed: bool, most: int = MAX_TERMS) -> list[int]:
         family = self.family(failed)

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from math import comb
 
 from tieset.document import Table
-from tieset.errors import BudgetError, InputError, suggestion
+from tieset.errors import InputError, suggestion
 from tieset.methods.algebra import FAILED, WORKS, Algebra, Block, as_model, blocks_in
 from tieset.methods.chance import ONE, ZERO, Chance, at_least, product
 from tieset.methods.problem import Problem, limit
@@ -248,7 +248,7 @@ def _compare_counts(problem: Problem, left: Block) -> None:
             (when, len(each.model.components), each.family(True).count, each.family(False).count)
             for when, each in (("Before", problem), ("After", after))
         ]
-    except (Unsuitable, BudgetError):
+    except Unsuitable:
         return
     problem.found["counts"] = {
         when.lower(): dict(zip(("parts", "cut_sets", "tie_sets"), counts, strict=True))

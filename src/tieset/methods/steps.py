@@ -153,4 +153,7 @@ def _latex_math(math: str) -> str:
     lowered = str.maketrans(_RAISED, "0123456789n")
     math = re.sub(f"[{_RAISED}]+", lambda found: f"^{{{found[0].translate(lowered)}}}", math)
     math = re.sub(r"(?<=\d)e(-?\d+)", r"{\\times}10^{\1}", math)
+    math = re.sub(
+        r"^ (?=[A-Z])|(?<=[\]}]) (?=[A-Z\[])", r"\\,\\allowbreak ", math
+    )  # between factors
     return math.translate(str.maketrans(_SIGNS))

@@ -16,6 +16,7 @@ from tieset.document import (
     cell_text,
 )
 from tieset.errors import listing
+from tieset.views.explain import moment
 
 if TYPE_CHECKING:
     from tieset.design.aims import Share
@@ -28,18 +29,14 @@ _MOST_ROWS = 100
 
 
 def _words(result: Measures) -> tuple[str, str]:
-    lasting = result.availability is None
+    lasting = result.judged_by == "reliability"
     return ("Reliability", "Unreliability") if lasting else ("Availability", "Unavailability")
 
 
 def _headline(result: Measures, before: Mapping[str, Any] | None = None) -> list[Fact]:
-    when = ""
-    if result.time is not None:
-        when = f"at time {cell_text(float(result.time))} {result.time_unit or ''}".strip()
-    elif result.availability is not None:
-        when = "in the steady state"
+    when = moment(result.time, result.time_unit, result.judged_by == "availability")
     facts: list[Fact] = []
-    for word in (*_words(result), "Failure rate"):
+    for word in dict.fromkeys([*_words(result), "Reliability", "Failure rate"]):
         key = word.lower().replace(" ", "_")
         if (value := getattr(result, key, None)) is not None:
             was = (before or {}).get(key)
@@ -65,7 +62,11 @@ def allocation(result: "Allocation") -> Document:
 
     word, only_rates = _words(result)[0], up(result.target) is None
     wanted = result.target.failure_rate if only_rates else up(result.target)
-    facts = [Fact("Target", wanted), *_headline(result, result.before._asdict())]
+    rate = None if only_rates else result.target.failure_rate
+    facts = [
+        Fact("Target", wanted, f"a mean rate of {cell_text(rate)}" if rate else ""),
+        *_headline(result, result.before._asdict()),
+    ]
     facts += [Fact("Cost", result.cost)] if result.cost is not None else []
     if result.compared:
         title = f"{'Failure rate' if only_rates else word} by each method, at the same target"
@@ -113,6 +114,7 @@ def improvement(result: "Improvement") -> Document:
         Heading(f"{opening}{copies} of {listing(result.duplicated)}", 1),
         Facts(facts),
     ]
+    blocks += [Paragraph(result.caution, "warning")] if result.caution else []
     for title, ranking in (("gain", result.ranking), ("gain per cost", result.ranking_per_cost)):
         if ranking:
             blocks += [Heading(f"Changes by {title}"), changes("Duplicate", ranking)]

@@ -1,7 +1,11 @@
 """A method's working, as a document."""
 
+from typing import TYPE_CHECKING
+
 from tieset.document import Block, Document, Fact, Facts, Heading, Paragraph, cell_text
-from tieset.methods.explain import Explanation
+
+if TYPE_CHECKING:
+    from tieset.methods.explain import Explanation
 
 
 def moment(time: float | None, unit: str | None, steady: bool) -> str:
@@ -11,7 +15,7 @@ def moment(time: float | None, unit: str | None, steady: bool) -> str:
     return f"at time {cell_text(float(time))}" + (f" ({unit})" if unit else "")
 
 
-def explanation(result: Explanation) -> Document:
+def explanation(result: "Explanation") -> Document:
     blocks: list[Block] = [Heading(f"{result.system}: {result.title}", 1)]
     blocks += [Paragraph(note, "note") for note in result.notes]
     for serial, (title, text, formulas, table) in enumerate(result.steps, 1):

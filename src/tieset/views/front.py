@@ -9,7 +9,7 @@ from tieset.views.style import PALETTE, styled
 def front_figure(result: Optimum) -> Figure:
     """The chance of failure falls by orders of magnitude, so that is what the axis shows."""
     front, resource = result.front or (), result.minimized
-    lasting = result.reliability is not None
+    lasting = result.judged_by == "reliability"
     downs = [point.down for point in front]
     with styled():
         figure = Figure(figsize=(6.4, 4))

@@ -22,6 +22,7 @@ _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,array,longtable,iftex}
 \ifPDFTeX\usepackage[T1]{fontenc}\fi
 \setlength{\parindent}{0pt}
+\setcounter{LTchunksize}{500}
 \begin{document}"""
 _WIDE_COLUMN = 24  # characters, beyond which a column of text wraps
 
@@ -96,6 +97,6 @@ def _latex_table(table: Table) -> str:
     wrapped = rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}"
     kinds = zip(numeric_columns(table), wide, strict=True)
     layout = "".join("r" if numeric else wrapped if long else "l" for numeric, long in kinds)
-    lines = [rf"\begin{{longtable}}[l]{{{layout}}}", row(table.columns) + r" \hline\endhead"]
+    lines = [rf"\begin{{longtable}}[l]{{{layout}}}", row(table.columns) + r" \hline"]
     lines += [*map(row, table.rows), r"\end{longtable}", latex_text(_more(table))]
     return "\n".join(lines).rstrip()
