@@ -1,5 +1,6 @@
 """What lies under the screens: edits, forms, the store, uploads and the workers."""
 
+import math
 import os
 import time
 import warnings
@@ -11,7 +12,7 @@ from tests import truth
 from tests.views import gallery
 from tieset.formats.model_writer import model_data
 from tieset.model import Markov, Network, Origin, System
-from tieset.web import edits, opening
+from tieset.web import edits, opening, tasks
 from tieset.web.fields import FieldError
 from tieset.web.forms import components, graphs, systems
 from tieset.web.jobs import CANCELLED, Workers
@@ -153,3 +154,9 @@ def test_workers_outlive_a_job_that_dies_or_will_not_stop():
         assert workers.start(pow, 2, 5).outcome.result().value == 32
     finally:
         workers.close()
+
+
+def test_the_top_event_is_the_state_at_the_time_even_where_a_failure_can_mend_it():
+    a, b = (ts.Component(name, failure_rate=1) for name in "ab")
+    first = tasks.answer(ts.Model(ts.xor(a, b), mission_time=1), "").facts[0]
+    assert first[:2] == ("Top event", pytest.approx(2 * math.exp(-1) * -math.expm1(-1)))

@@ -141,7 +141,11 @@ class Page:
 
     def _show_progress(self) -> None:
         running = [job for job in self.session.jobs.values() if not job.outcome.done()]
-        slow = [job for job in running if monotonic() > job.started + _QUIET_SECONDS]
+        slow = [
+            job
+            for job in running
+            if not job.cancelled and monotonic() > job.started + _QUIET_SECONDS
+        ]
         self._progress.visible = bool(slow)
         if slow:
             job = slow[-1]

@@ -21,6 +21,7 @@ from tieset.views.diagrams.cards import Marks
 from tieset.views.diagrams.marks import marks_of
 from tieset.views.diagrams.sheet import kind_for
 from tieset.views.draw import diagram, draw
+from tieset.views.wording import time_text
 
 REPORTED = ("working", "uncertainty", "sweep", "simulate")  # slots whose results join the report
 _HEADLINE = ("Reliability", "Unreliability", "Availability", "Unavailability", "MTTF")
@@ -53,17 +54,24 @@ def drawing(model: Model, part: Part, marks: Marks, style: str | None) -> str:
 def answer(model: Model, overlay: str) -> Answer:
     """The few figures that follow every edit, and the marks for "values" or "importance"."""
     result = analyze(model, subsystems=overlay == "values", importance=overlay == "importance")
-    marks = marks_of(result, overlay == "values", "birnbaum" if overlay == "importance" else "")
+    marks = marks_of(result, overlay == "values", "criticality" if overlay == "importance" else "")
     groups = [block.facts for block in views.headline(result) if isinstance(block, Facts)]
     steady = groups.pop() if result.steady_state else []
     facts = [f for group in groups for f in group if f.label.split()[0] in _HEADLINE]
     if result.time is None:
         facts = [*(fact._replace(remark="in the steady state") for fact in steady[:2]), *facts]
     if kind_for(model.top) == "tree" and result.unavailability is not None:
-        own = [fact for fact in facts if fact.label == "Unavailability"]
-        own = own or [fact for fact in facts if fact.label == "Unreliability"]
-        facts = [own[0]._replace(label="Top event"), *(f for f in facts if f is not own[0])]
+        same = ("Unavailability", "Unreliability" if result.time is None and not steady else "")
+        facts = [_top_event(result), *(fact for fact in facts if fact.label not in same)]
     return Answer(facts, _cautions(result), marks)
+
+
+def _top_event(result: Analysis) -> Fact:
+    when = "in the steady state" if result.steady_state else ""
+    if result.time is not None:
+        when = f"at {time_text(result.time, result.time_unit)}"
+    estimated = " (approximate)" if "unavailability" in result.approximate else ""
+    return Fact("Top event", result.unavailability, (when + estimated).strip())
 
 
 def _cautions(result: Analysis) -> list[str]:

@@ -24,7 +24,7 @@ from tieset.views.diagrams.shapes import (
 from tieset.views.wording import counted, failure_text, kind_text, number, repair_text
 
 _TEXT_WIDTH = 150.0
-_LIGHTEST, _DARKEST = (255, 255, 255), (86, 174, 230)  # dark text can be read on all of it
+_LIGHTEST, _DARKEST = (255, 255, 255), (116, 191, 237)  # dark text can be read on all of it
 
 
 def shade(fraction: float) -> str:
@@ -133,8 +133,9 @@ class Cards:
         lines = wrapped(Text(self.title(use), bold=True), _TEXT_WIDTH, most=2)
         if use.part.label and not brief:
             lines += wrapped(Text(use.part.label, size=11), _TEXT_WIDTH)
+        colour = INK if self.fraction(use.part) > 0.3 else MUTED  # grey is lost on a deep shade
         for detail in () if brief else self.details(use):
-            lines += wrapped(Text(detail, size=10.5, colour=MUTED), _TEXT_WIDTH, most=2)
+            lines += wrapped(Text(detail, size=10.5, colour=colour), _TEXT_WIDTH, most=2)
         return lines
 
     def tip(self, use: Use) -> str:

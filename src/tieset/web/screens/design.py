@@ -7,9 +7,7 @@ from tieset.model import Model
 from tieset.web import fields
 from tieset.web.fields import Column, FieldError, Row
 from tieset.web.session import Session
-from tieset.web.widgets.answer import mission_time
-from tieset.web.widgets.common import box
-from tieset.web.widgets.study import Study, needs_model, show_study, views
+from tieset.web.widgets.study import Study, show_studies
 
 _TARGETS = {
     "target": "Reliability",
@@ -130,10 +128,4 @@ _STUDIES = {
 
 
 def show(session: Session) -> None:
-    if needs_model(session, "design"):
-        return
-    with box("page"):
-        with box("spread"):
-            view = views(session, "design", {key: each.title for key, each in _STUDIES.items()})
-            mission_time(session)
-        show_study(session, view, _STUDIES[view])
+    show_studies(session, "design", _STUDIES)

@@ -28,8 +28,14 @@ _WORKING = Study(
     "explain",
     lambda model: [
         Column("method", "Method", options={"": "Whichever suits", **METHODS}, wide=True),
-        Column("key", "Key component", "for decomposition", suggestions=list(model.components)),
-        Column("steps", "Steps", "for difference equations"),
+        Column(
+            "key",
+            "Key component",
+            "for decomposition",
+            suggestions=list(model.components),
+            wide=True,
+        ),
+        Column("steps", "Steps", "for difference equations", wide=True),
     ],
     lambda row: {
         "method": row["method"] or None,

@@ -7,9 +7,7 @@ from tieset.sampling.sweep import parse_values, sweepable
 from tieset.web import fields
 from tieset.web.fields import Column, Row, in_row
 from tieset.web.session import Session
-from tieset.web.widgets.answer import mission_time
-from tieset.web.widgets.common import box
-from tieset.web.widgets.study import Study, needs_model, show_study, views
+from tieset.web.widgets.study import Study, show_studies
 
 _SEED = Column("seed", "Seed", "0")
 
@@ -80,10 +78,4 @@ _STUDIES = {
 
 
 def show(session: Session) -> None:
-    if needs_model(session, "sampling"):
-        return
-    with box("page"):
-        with box("spread"):
-            view = views(session, "sampling", {key: each.title for key, each in _STUDIES.items()})
-            mission_time(session)
-        show_study(session, view, _STUDIES[view])
+    show_studies(session, "sampling", _STUDIES)

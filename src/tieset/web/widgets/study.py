@@ -9,6 +9,7 @@ from tieset.model import Model
 from tieset.web import tasks
 from tieset.web.fields import Column, Row
 from tieset.web.session import Session
+from tieset.web.widgets.answer import mission_time
 from tieset.web.widgets.common import box, card, choice, document, message
 from tieset.web.widgets.grid import Columns, Form, Sheet
 from tieset.web.widgets.output import Output
@@ -61,6 +62,16 @@ def views(session: Session, screen: str, titles: dict[str, str]) -> str:
     chosen = session.views.setdefault(screen, next(iter(titles)))
     choice("View", titles, chosen, switch)
     return chosen
+
+
+def show_studies(session: Session, screen: str, studies: dict[str, Study]) -> None:
+    if needs_model(session, screen):
+        return
+    with box("page"):
+        with box("spread"):
+            view = views(session, screen, {key: each.title for key, each in studies.items()})
+            mission_time(session)
+        show_study(session, view, studies[view])
 
 
 def show_study(session: Session, slot: str, study: Study) -> None:
