@@ -35,6 +35,7 @@ class Budget:
         if not (self.seconds > 0 and self.megabytes > 0):
             raise InputError("a budget's seconds and megabytes must be above 0.")
         self._progress = progress
+        self._stated = self.seconds  # a share's refusal names the whole budget
         self._deadline = math.inf
         self._cancelled = False
         self._outer: Budget | None = None
@@ -61,7 +62,9 @@ class Budget:
     def share(self, fraction: float, at_most_seconds: float = math.inf) -> "Budget":
         """A smaller budget, for an attempt that has a fallback."""
         seconds = min(fraction * self.seconds_left, at_most_seconds)
-        return Budget(max(seconds, 1e-9), self.megabytes)
+        share = Budget(max(seconds, 1e-9), self.megabytes)
+        share._stated = self._stated
+        return share
 
     def check(self, doing: str, done: float | None = None) -> None:
         """Long work calls this several times a second. `doing` reads like "sweeping the grid"."""
@@ -73,7 +76,7 @@ class Budget:
             self._progress(doing, done)
         if monotonic() > self._deadline:
             raise BudgetError(
-                f"the time budget of {self.seconds:.3g} s ran out while {doing}. "
+                f"the time budget of {self._stated:.3g} s is too small for {doing}. "
                 "Allow more with --max-seconds (in Python, `with ts.Budget(seconds=...)`)."
             )
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 import tieset as ts
-from tests.markov.test_generated import like, random_structure, random_unit
+from tests.chains.test_generated import like, random_structure, random_unit
 from tests.truth import enumerate_chances, random_model
 from tieset.sampling.intervals import mean_amount
 from tieset.sampling.summaries import Moments

@@ -9,6 +9,7 @@ import numpy as np
 
 from tieset.analysis import sets
 from tieset.analysis.importance import importance_of
+from tieset.analysis.over_budget import rounding_of, what_remains
 from tieset.analysis.results import Analysis, SteadyState, Subsystem
 from tieset.analysis.survival import Survival, survival_of
 from tieset.analysis.timeline import Timeline, prepared
@@ -55,7 +56,7 @@ def analyze(
         raise InputError("--age needs --time, the length of the mission that begins at that age.")
 
     timeline = Timeline(prepared(model, repair), subsystems=subsystems)
-    timeline.evaluated_once = not (timeline.changes or cut_sets or tie_sets or importance)
+    timeline.once = not (timeline.changes or cut_sets or tie_sets or importance)
     work = _Work(timeline, time)
     if work.compile(filters if cut_sets else None):
         work.availability()
@@ -99,20 +100,23 @@ class _Work:
             self.notes.append("Give --time for the probabilities at a time.")
 
     def compile(self, filters: Any) -> bool:
-        """Whether that is within the budget; if not, bounds take the place of all results."""
+        """Whether that is within the budget. If not, one probability or its bounds are kept."""
+        timeline, moment = self.timeline, self.moment
         try:
-            with current_budget().share(1.0 if self.moment is None else 0.7):
-                structure = self.timeline.structure
-                if self.moment is not None:
-                    up, down = structure.evaluate(self.timeline.chances(self.moment))
-                    self.keep({"availability": up, "unavailability": down}, self._transient)
+            with current_budget().share(1.0 if not moment else 0.75 if timeline.once else 0.45):
+                structure = timeline.structure
+                if moment:
+                    up, down = structure.evaluate(timeline.chances(moment))
+                    method = self._transient or rounding_of(structure)
+                    self.keep({"availability": up, "unavailability": down}, method)
         except BudgetError as error:
-            if self.moment is None:
+            if not moment:
                 raise
-            from tieset.analysis.bracket import bracketed
-
-            self.found, self.approximate = bracketed(self.timeline, self.moment, filters)
-            self.over_budget = BudgetError(f"only bounds are given, because {error.message}")
+            self.over_budget = error.with_traceback(None)
+        if self.over_budget and moment:
+            self.found, self.approximate = what_remains(timeline, moment, filters)
+            given = "bounds are" if "bounds" in self.found else "the probability is"
+            self.over_budget = BudgetError(f"only {given} given: {self.over_budget.message}")
             return False
         if not structure.program.sweeps:
             names = [structure.names[event] for event in structure.single_points()]
@@ -141,21 +145,23 @@ class _Work:
                 self.keep({"failure_frequency": frequency}, self._transient)
                 up, down, failures = timeline.means(time)
                 means = {"mean_availability": up, "mean_unavailability": down}
-                self.keep(means | {"expected_failures": failures * time}, self._transient)
+                self.keep(means | {"expected_failures": time and failures * time}, self._transient)
 
     def reliability(self, b_lives: Sequence[float], age: float | None) -> None:
         timeline, found = self.timeline, self.found
         if not timeline.changes:
-            self.keep({"reliability": found["availability"]})
-            self.keep({"unreliability": found["unavailability"]})
+            same = {"reliability": found["availability"], "unreliability": found["unavailability"]}
+            self.keep(same, self.approximate.get("availability"))
             if b_lives or age is not None:
                 raise InputError("B-lives and --age need components with lifetimes.")
             return
 
+        survival: Survival | None = None
+
         def attempt(measure: Callable[[Survival], None]) -> None:
             nonlocal survival
             if survival is None:
-                return
+                return None
             if not timeline.recovers or timeline.block or survival.approximation:
                 return measure(survival)
             try:
@@ -166,7 +172,6 @@ class _Work:
                     raise
                 return measure(survival)
 
-        survival = None
         with self.optional("Reliability"):
             if not (survival := survival_of(timeline)):
                 self.notes.append(_NO_RELIABILITY[timeline.has_frequency])
@@ -192,7 +197,7 @@ class _Work:
         self.approximate |= {"b_lives": survival.approximation} if survival.approximation else {}
 
     def subsystems(self) -> None:
-        timeline, systems = self.timeline, {}
+        timeline, systems = self.timeline, dict[str, Subsystem]()
         if self.moment is None and not timeline.settles:
             return
         structure = timeline.structure

@@ -77,7 +77,7 @@ def typical_member(model: Model, group: CommonCause) -> Component:
 
 
 def _shares(group: CommonCause) -> dict[int, float]:
-    """By size: the part of a member's failures that one particular set of that size accounts for."""
+    """By size: the share of a member's failures that one particular set of that size causes."""
     size = len(group.members)
     factors = group.alpha or group.mgl or ()
     if len(factors) > (most := size if group.alpha else size - 1):

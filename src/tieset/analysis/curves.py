@@ -92,9 +92,8 @@ def curves(
     if timeline.block and isinstance(model.top, Markov):
         each = [timeline.block.process.states(moment) for moment in times.tolist()]
         found["states"] = {name: np.array([x[name].probability for x in each]) for name in each[0]}
-    return Curves(
-        times=times, time_unit=model.time_unit, approximate=approximate, **found, **lasting
-    )
+    found |= lasting
+    return Curves(times=times, time_unit=model.time_unit, approximate=approximate, **found)
 
 
 def _natural_end(timeline: Timeline, survival: Survival | None) -> float:

@@ -26,7 +26,7 @@ from tieset.structure.compiled import compile_structure
 from tieset.structure.lowering import Event
 
 if TYPE_CHECKING:
-    from tieset.markov.process import Process
+    from tieset.chains.process import Process
 
 Processes = dict[Dynamic, "Process"]
 _NEVER = Exponential(0.0)
@@ -63,7 +63,7 @@ def _unit(kind: Hashable, events: list[Any], processes: Processes) -> Unit:
     if isinstance(first, Mode):
         return Modes(first.component)
     if isinstance(first, Dynamic):
-        from tieset.markov.process import block_process
+        from tieset.chains.process import block_process
 
         if first not in processes:
             processes[first] = block_process(first, works)

@@ -69,22 +69,22 @@ class Modes(Unit):
         return States(up, down, hazards * working, self._rates[1] * down)
 
     def _survival(self, times: FloatArray) -> FloatArray:
-        return np.exp(-np.sum([life.cumulative_hazard(times) for life in self._lives], axis=0))
+        return np.exp(-sum((x.cumulative_hazard(times) for x in self._lives), np.zeros(1)))
 
     @np.errstate(over="ignore")
     def _entered(self, times: FloatArray) -> FloatArray:
         """The chance that each mode has come first."""
         if self._constant:
             rates = self._rates[0]
-            return rates / (rates.sum() or 1.0) * -np.expm1(-rates.sum() * times)
+            return np.asarray(rates / (rates.sum() or 1.0) * -np.expm1(-rates.sum() * times))
         # A life with mass below 0 fails at 0.
         exposures = np.array([[life.cumulative_hazard(0.0)] for life in self._lives])
         at_once = exposures / (exposures.sum() or 1.0) * -np.expm1(-exposures.sum())
         if not times.any():
-            return at_once + 0 * times
+            return np.asarray(at_once + 0 * times)
         edges = np.union1d(panel_edges([self.scales], times.max()), times)
         found = integrals(self._first, edges, 1e-13)
-        return at_once + found[:, np.searchsorted(edges, times)]
+        return np.asarray(at_once + found[:, np.searchsorted(edges, times)])
 
     def _first(self, times: FloatArray) -> FloatArray:
         working = self._survival(times)
@@ -93,13 +93,13 @@ class Modes(Unit):
         )
 
     def _with_repair(self, times: FloatArray) -> States:
-        from tieset.markov.process import block_process
+        from tieset.chains.process import block_process
         from tieset.model.builders import markov
 
         rates, repair_rates = self._rates
         moves = [("up", mode, rate) for mode, rate in enumerate(rates[:, 0].tolist())]
         moves += [(mode, "up", rate) for mode, rate in enumerate(repair_rates[:, 0].tolist())]  # type: ignore[misc]
-        initial = {"up": self._sound, **dict(enumerate(self._initial.tolist()))}  # type: ignore[dict-item]
+        initial = {"up": self._sound} | {str(m): q for m, q in enumerate(self._initial.tolist())}
         chains = (markov(moves, initial=initial, down=[state]) for state in initial)
         working, *down = (block_process(chain, None).at(times).down for chain in chains)  # type: ignore[arg-type]
         return self._states(working, np.array(down), rates)

@@ -21,7 +21,7 @@ class Renewed(Unit):
 
     def __init__(self, life: Lifetime, repair: Lifetime, initial: Chances) -> None:
         self._life, self._repair, self._initial = life, repair, initial
-        self._grid = np.zeros(1)
+        self._grid: FloatArray = np.zeros(1)
         self._solution = np.array([[initial.up], [initial.down], [0.0], [0.0]])
 
     def at(self, times: FloatArray) -> States:
@@ -38,7 +38,7 @@ class Renewed(Unit):
 
     @property
     def scales(self) -> FloatArray:
-        return np.r_[landmarks(self._life), landmarks(self._repair)]
+        return np.concatenate([landmarks(self._life), landmarks(self._repair)])
 
     def bends(self, end: float) -> FloatArray:
         return sharp_bends([self._life])
@@ -50,7 +50,7 @@ class Renewed(Unit):
 
     def _solve(self, end: float) -> None:
         step = end / _STEPS
-        grid = step * np.arange(_STEPS + 2)
+        grid: FloatArray = np.arange(_STEPS + 2, dtype=np.float64) * step
         life, working = _on_grid(self._life, grid)
         repair, waiting = _on_grid(self._repair, grid)
         sound, dead = self._initial
@@ -85,7 +85,7 @@ def _on_grid(duration: Lifetime, grid: FloatArray) -> tuple[FloatArray, FloatArr
 
     def shared(to_left: FloatArray, to_right: FloatArray) -> FloatArray:
         left = np.bincount(cells, weights * to_left, len(grid))
-        return left + np.bincount(cells + 1, weights * to_right, len(grid))
+        return np.asarray(left + np.bincount(cells + 1, weights * to_right, len(grid)), float)
 
     early = inside.down < 0.5
     since = np.where(early, inside.down - ends.down[cells], ends.up[cells] - inside.up)

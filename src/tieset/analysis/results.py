@@ -10,7 +10,7 @@ from tieset.result import Result
 
 if TYPE_CHECKING:
     from tieset.analysis.importance import Importance
-    from tieset.markov.process import StateMeasures
+    from tieset.chains.process import StateMeasures
 
 
 class SteadyState(NamedTuple):

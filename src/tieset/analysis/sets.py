@@ -11,6 +11,7 @@ import numpy as np
 
 from tieset.analysis.units import States
 from tieset.budget import current_budget
+from tieset.errors import BudgetError
 from tieset.files import FilePath, write_csv
 from tieset.model import FloatArray
 from tieset.structure.family import Family
@@ -74,31 +75,33 @@ class SetSource:
 class MinimalSets:
     """Iterate over it for every set within the filters, lazily, the most probable first."""
 
-    count: int
-    by_order: dict[int, int]
+    count: int | None  # these two are None where the sets are over budget, and only some are listed
+    by_order: dict[int, int] | None
     listed: list[MinimalSet]
     max_order: int | None
     cutoff: float | None
     _source: SetSource = field(repr=False)
 
     def __iter__(self) -> Iterator[MinimalSet]:
-        return self._source.ranked()
+        return iter(self.listed) if self.count is None else self._source.ranked()
 
     def to_csv(self, path: FilePath) -> None:
         """Write every set within the filters, one in each row."""
-        source, budget = self._source, current_budget()
-        is_ranked = self.cutoff or self.count <= _MOST_RANKED
+        source, budget, count = self._source, current_budget(), self.count
+        if count is None:
+            raise BudgetError("the sets are over budget, so they cannot all be written.")
+        is_ranked = self.cutoff or count <= _MOST_RANKED
         if not self.cutoff:
-            budget.require(16 * self.count, "writing all sets (filter with --cutoff, --max-order)")
+            budget.require(16 * count, "writing all sets (filter with --cutoff, --max-order)")
 
         def rows() -> Iterator[list[object]]:
             sets = self if is_ranked else map(source.named, source.family)
             for done, (members, probability) in enumerate(sets):
                 if done % 4096 == 0:
-                    budget.check("writing the sets", None if self.cutoff else done / self.count)
+                    budget.check("writing the sets", None if self.cutoff else done / count)
                 yield [len(members), probability, *members]
 
-        places = (f"member {place + 1}" for place in range(max(self.by_order, default=0)))
+        places = (f"member {place + 1}" for place in range(max(self.by_order or (), default=0)))
         write_csv(path, ["order", "probability", *places], rows())
 
 

@@ -27,7 +27,7 @@ from tieset.model import (
 from tieset.structure.compiled import Structure, compile_structure
 
 if TYPE_CHECKING:
-    from tieset.markov.chain import Chain
+    from tieset.chains.chain import Chain
 
 State = tuple[float, float, float]  # the chances of working and of being failed; the frequency
 
@@ -127,7 +127,7 @@ def take_snapshot(model: Model, time: float | None, repair: bool = True) -> Snap
 
 def lifetime_chain(system: Part, most_states: int) -> "Chain | None":
     """The chain of a system up to its failure, if its rates are constant and nothing is mended."""
-    from tieset.markov.systems import system_chain
+    from tieset.chains.systems import system_chain
 
     model = Model(system)
     if Timeline(model).recovers or _negates(model):

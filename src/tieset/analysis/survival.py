@@ -31,7 +31,7 @@ from tieset.model import (
 )
 
 if TYPE_CHECKING:
-    from tieset.markov.process import Process
+    from tieset.chains.process import Process
 
 MOST_STATES = 20_000  # in the chain of one independent part
 ESTIMATE = "estimated from the failure frequency, as exp(-∫ frequency / availability)"
@@ -87,7 +87,7 @@ class Survival:
 
         def has_failed(times: FloatArray) -> FloatArray:
             up, down = self.chances(times)
-            return down >= fraction if fraction < 0.5 else up <= 1 - fraction
+            return np.asarray(down >= fraction if fraction < 0.5 else up <= 1 - fraction)
 
         if has_failed(np.zeros(1))[0]:
             return 0.0
@@ -177,7 +177,7 @@ def _independent_parts(timeline: Timeline) -> list[Part]:
 
 
 def _chain(part: Part) -> "Process | None":
-    from tieset.markov.process import system_process
+    from tieset.chains.process import system_process
 
     with suppress(BudgetError), current_budget().share(0.5):
         return system_process(part, works, MOST_STATES)
@@ -205,14 +205,14 @@ def _of_process(process: "Process") -> Factor:
 def _estimate(timeline: Timeline) -> Factor:
     def rate(times: FloatArray) -> FloatArray:
         up, _, frequency = timeline.measures_at(times)
-        return np.divide(frequency, up, out=np.zeros_like(up), where=up > 0)
+        return np.asarray(np.divide(frequency, up, out=np.zeros_like(up), where=up > 0))
 
     def exposure(times: FloatArray) -> FloatArray:
         if not (end := times.max()):
             return np.zeros_like(times)
         timeline.states(np.array([end]))
         edges = np.union1d(panel_edges([timeline.marks(end)], end), np.r_[0.0, times])
-        return integrals(rate, edges, 1e-7)[0, np.searchsorted(edges, times)]
+        return np.asarray(integrals(rate, edges, 1e-7)[0, np.searchsorted(edges, times)])
 
     def factor(exposure: Callable[[FloatArray], FloatArray], marks: FloatArray) -> Factor:
         sound, dead = timeline.availability(np.zeros(1))

@@ -45,12 +45,12 @@ class Timeline:
         self.periods = [unit.period for unit in units if unit.period]
         self.approximation = next(filter(None, (unit.approximation for unit in units)), None)
         self.tolerance = 1e-7 if self.approximation else TOLERANCE
-        self.evaluated_once = False  # set it before compiling, where nothing else will be asked
+        self.once = False  # set it before compiling, where nothing else will be asked
         self._subsystems = subsystems
 
     @cached_property
     def structure(self) -> Structure:
-        return Structure(self.model, self.lowered, self._subsystems, self.evaluated_once)
+        return Structure(self.model, self.lowered, self._subsystems, self.once)
 
     @cached_property
     def monotone(self) -> bool:
@@ -120,7 +120,7 @@ class Timeline:
         if not end:
             return self.measures_at(np.zeros(1))[:, 0]
         if self.block:
-            return np.array(self.block.process.totals(end)) / end
+            return np.asarray(np.divide(self.block.process.totals(end), end))
         self.states(np.array([end]))  # a unit that works on a grid lays it out to the end
         return self._means(lambda times: self.measures(self.states(times)), end)
 

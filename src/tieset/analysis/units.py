@@ -12,7 +12,7 @@ from tieset.model import Chances, Component, FloatArray, Lifetime
 from tieset.model.expressions import evaluate
 
 if TYPE_CHECKING:
-    from tieset.markov.process import Process
+    from tieset.chains.process import Process
 
 Numbers = FloatArray | float
 NO_MARKS = np.zeros(0)

@@ -59,12 +59,7 @@ def _application(arguments: list[str]) -> typer.Typer:
     application.callback()(_options)
     # Loading only the command that was asked for keeps the start quick.
     for name in [word for word in arguments[:1] if word in COMMANDS] or COMMANDS:
-        try:
-            command = import_module(f"tieset.cli.{name}").command
-        except ModuleNotFoundError as error:
-            if error.name != f"tieset.cli.{name}":
-                raise
-            continue
+        command = import_module(f"tieset.cli.{name}").command
         if isinstance(command, typer.Typer):
             application.add_typer(command, name=name)
         else:

@@ -61,10 +61,10 @@ def command(
         b_lives=b_lives,
         age=age,
     )
-    if sets_csv and (sets := result.cut_sets or result.tie_sets):
+    if sets_csv and (sets := result.cut_sets or result.tie_sets) and sets.count is not None:
         sets.to_csv(sets_csv)
     over_time = None
-    if not result.bounds and (curves_csv or (plot and (result.time or result.mttf))):
+    if not result._shortfall() and (curves_csv or (plot and (result.time or result.mttf))):
         from tieset.analysis.curves import curves
 
         over_time = curves(model, time=time, points=points, repair=not no_repair)

@@ -9,8 +9,9 @@ from typing import Any
 from tieset.errors import InputError, Place, listing, located, suggestion
 from tieset.formats.definitions import Building, Definitions
 from tieset.model import Lifetime, Operation, Parameter, Uncertain, checks
-from tieset.model.expressions import DISTRIBUTIONS, OPERATORS, MissionTime
+from tieset.model.expressions import DISTRIBUTIONS, MissionTime
 from tieset.model.lifetimes import LIFETIMES
+from tieset.model.operators import OPERATORS
 
 LIFETIME_KEYS = {
     "exponential": ("rate",),

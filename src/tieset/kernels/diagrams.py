@@ -16,7 +16,7 @@ UNSET = cython.declare(cython.int, -1)
 
 
 def _zeros(length: int) -> Any:
-    return memoryview(np.zeros(length, np.int32))
+    return np.zeros(length, np.int32).data
 
 
 @cython.cfunc
@@ -45,7 +45,7 @@ class Store:
         table = np.zeros((self.count, 4), np.int32)
         table[:, :3] = rows
         table[0, 0] = BOTTOM
-        self.nodes = memoryview(table.ravel())
+        self.nodes = table.ravel().data
         self.cache_size = 1024
         self.cache = _zeros(4 * self.cache_size)
         self.resize(1 << max(12, (len(rows) + len(rows) // 2).bit_length()))
@@ -58,7 +58,7 @@ class Store:
         if len(self.nodes) != 4 * capacity:
             table = np.empty(4 * capacity, np.int32)
             table[: 4 * self.count] = np.asarray(self.nodes)[: 4 * self.count]
-            self.nodes = memoryview(table)
+            self.nodes = table.data
         self.capacity = capacity
         self.buckets = _zeros(capacity)
         node: cython.Py_ssize_t
@@ -69,9 +69,29 @@ class Store:
                 self.nodes[at + 3] = self.buckets[bucket]
                 self.buckets[bucket] = cython.cast(cython.int, node)
 
+    def flat(self) -> Any:
+        return self.nodes
+
+    def adopt(self, rows: cython.int[:, ::1]) -> int:
+        """Make nodes of the table of a `truncation.Descent`, and return its first row's literal."""
+        at: cython.Py_ssize_t
+        total: cython.Py_ssize_t = len(rows)
+        low: cython.int
+        high: cython.int
+        with cython.nogil:
+            for at in range(total - 1, -1, -1):
+                pair = rows[at, 3]
+                low, high = rows[pair, 1], rows[pair, 2]
+                low, high = rows[~low, 0] if low < 0 else low, rows[~high, 0] if high < 0 else high
+                if low != high:
+                    sign = low & 1
+                    low = self.node(rows[pair, 0], low ^ sign, high ^ sign) ^ sign
+                rows[pair, 0] = low
+        return rows[0, 0]
+
     def grow_cache(self, size: int) -> None:
         # An entry's new place is its old one in one of the copies.
-        self.cache = memoryview(np.tile(np.asarray(self.cache), size // self.cache_size))
+        self.cache = np.tile(np.asarray(self.cache), size // self.cache_size).data
         self.cache_size = size
 
     def compact(self, roots: cython.int[::1], pinned: cython.Py_ssize_t) -> None:
@@ -179,7 +199,7 @@ class Task:
         """`steps` has a row for each register, unused for the `given` ones."""
         self.store, self.done, self.levels = store, given, levels
         self.registers, self.steps = memoryview(registers), memoryview(steps)
-        self.stack = memoryview(np.zeros((levels + 2, 6), np.int32))
+        self.stack = np.zeros((levels + 2, 6), np.int32).data
         self.work = self.depth = self.first = self.second = 0
 
 
@@ -211,7 +231,7 @@ class Conjunctions(Task):
                     f, g = g, f
                 if f == 0 or f == g ^ 1:
                     result = 0
-                elif f == 1 or f == g:  # noqa: SIM109
+                elif f == 1 or f == g:
                     result = g
                 else:
                     result = store.recall(f, g)
@@ -279,7 +299,7 @@ class MinimalSolutions(Task):
                     g = nodes[g_at + 1]
                     g_at = 4 * cython.cast(cython.Py_ssize_t, g >> 1)
                     work += 1
-                if f == g or g == 1:  # noqa: SIM109
+                if f == g or g == 1:
                     result = 0
                 elif f <= 1 or g == 0:
                     result = f

@@ -32,8 +32,8 @@ def solve(model: Model, time: float | None, steps: int | None, work: Working) ->
         raise Unsuitable("it needs a top that is a `markov` chain (choose one with --top).")
     if len(chain.states) > MAX_STATES:
         raise Unsuitable(f"the chain has more than {MAX_STATES} states.")
-    from tieset.markov.chain import written_chain
-    from tieset.markov.process import Process
+    from tieset.chains.chain import written_chain
+    from tieset.chains.process import Process
 
     solved = Process(written_chain(chain))
     if solved.chain.hazards:
@@ -80,7 +80,7 @@ def solve(model: Model, time: float | None, steps: int | None, work: Working) ->
 
 def _rates(chain: Markov) -> FloatArray:
     """From the column's state to the row's."""
-    from tieset.markov.chain import constant_rate
+    from tieset.chains.chain import constant_rate
 
     at = {name: index for index, name in enumerate(chain.states)}
     rates = np.zeros((len(at), len(at)))

@@ -1,11 +1,11 @@
 """Probabilities travel in pairs, because 1 - p loses the digits of a small complement."""
 
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-FloatArray = np.ndarray[tuple[int, ...], np.dtype[np.float64]]
+FloatArray = np.ndarray[Any, np.dtype[np.float64]]
 
 
 class Chances(NamedTuple):

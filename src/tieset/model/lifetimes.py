@@ -62,7 +62,7 @@ class Exponential(Lifetime):
 
     @np.errstate(divide="ignore")
     def time_at(self, cumulative_hazard: Times) -> FloatArray:
-        return np.asarray(cumulative_hazard) / self.rate
+        return np.asarray(np.divide(cumulative_hazard, self.rate))
 
     @property
     @np.errstate(divide="ignore")
@@ -95,7 +95,7 @@ class Weibull(Lifetime):
 
     @np.errstate(over="ignore")
     def time_at(self, cumulative_hazard: Times) -> FloatArray:
-        return self.location + self.scale * np.asarray(cumulative_hazard) ** (1 / self.shape)
+        return np.asarray(self.location + self.scale * np.power(cumulative_hazard, 1 / self.shape))
 
     @property
     def mean(self) -> float:
@@ -185,7 +185,9 @@ class SciPyLifetime(Lifetime):
     @np.errstate(all="ignore")
     def cumulative_hazard(self, time: Times) -> FloatArray:
         failed = self.distribution.cdf(time)
-        return np.where(failed < 0.5, -np.log1p(-failed), -self.distribution.logsf(time))
+        return np.asarray(
+            np.where(failed < 0.5, -np.log1p(-failed), -self.distribution.logsf(time))
+        )
 
     @np.errstate(all="ignore")
     def hazard(self, time: Times) -> FloatArray:
@@ -196,7 +198,7 @@ class SciPyLifetime(Lifetime):
     def time_at(self, cumulative_hazard: Times) -> FloatArray:
         early = self.distribution.ppf(-np.expm1(-cumulative_hazard))
         late = self.distribution.isf(np.exp(-cumulative_hazard))
-        return np.where(cumulative_hazard < 1, early, late)
+        return np.asarray(np.where(cumulative_hazard < 1, early, late))
 
     @property
     def mean(self) -> float:

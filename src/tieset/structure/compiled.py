@@ -7,7 +7,7 @@ import numpy as np
 from tieset.model import Chances, FloatArray, Mode, Model
 from tieset.structure import evaluation
 from tieset.structure.family import Family
-from tieset.structure.logic import Kind, Logic
+from tieset.structure.logic import is_monotone
 from tieset.structure.lowering import Lowered
 from tieset.structure.minimal_sets import Solutions, as_family, minimal_solutions
 from tieset.structure.program import Assembler, Program
@@ -28,7 +28,7 @@ class Structure:
         for name, system in reversed(model.systems.items()) if subsystems else ():
             if system in lowered.literals:  # not those inside a dependent block
                 wanted[name] = lowered.literals[system]
-        self.coherent = _is_monotone(lowered.logic, list(wanted.values()))
+        self.coherent = is_monotone(lowered.logic, list(wanted.values()))
         assembler = Assembler(lowered.logic, once)
         roots = assembler.add(simplify(lowered.logic, list(wanted.values())))
         self.roots = dict(zip(wanted, roots, strict=True))  # the program's literals of failure
@@ -56,7 +56,7 @@ class Structure:
         if weights is not None:
             cancelled &= (slopes * weights).sum(axis=0) < (floors * weights).sum(axis=0)
         if cancelled.any():
-            events = cancelled.reshape(len(self.events), -1).any(axis=1)
+            events = np.asarray(cancelled.reshape(len(self.events), -1).any(axis=1))
             worsens, mends = self._influence(events)(chances, self.roots[of])
             slopes = np.where(cancelled, worsens - mends, slopes)
         return slopes
@@ -125,17 +125,3 @@ def compile_structure(model: Model, *, subsystems: bool = False, once: bool = Fa
     """With `once`, wide networks keep no diagram, and the result can only be evaluated."""
     assert not model.common_cause, "common causes must be expanded into events first"
     return Structure(model, Lowered(model.top), subsystems, once)
-
-
-def _is_monotone(logic: Logic, roots: list[int]) -> bool:
-    """Whether no event is used negated, so that no failure can mend a root."""
-    seen, stack = set(roots), list(roots)
-    while stack:
-        literal = stack.pop()
-        kind, arguments, _ = logic.nodes[literal >> 1]
-        if kind is Kind.XOR or (kind is Kind.EVENT and literal & 1 and literal > 1):
-            return False
-        new = {argument ^ (literal & 1) for argument in arguments} - seen
-        seen |= new
-        stack += new
-    return True

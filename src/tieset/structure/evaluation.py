@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def literal_chances(program: Program, up: FloatArray, down: FloatArray) -> Float
     start = program.start
     for sweep in (*program.sweeps, None):
         for span in _spans(start, sweep.node if sweep else len(program.nodes), width):
-            kernel.forward(*_views(program, chances), *span)
+            kernel.forward(*_arguments(program, span, chances))
         if sweep:
             inputs = np.array(sweep.inputs)
             for column in chances.T:
@@ -56,7 +57,7 @@ def gradient(program: Program, chances: Chances, root: int) -> tuple[FloatArray,
         slopes = np.zeros_like(values)
         slopes[root & ~1] = -1.0 if root & 1 else 1.0
         for span in _spans(program.start, (root >> 1) + 1, up.shape[1], backwards=True):
-            kernel.adjoints(*_views(program, values, slopes), *span)
+            kernel.adjoints(*_arguments(program, span, values, slopes))
         return np.stack([slopes[2 : 2 * program.start : 2], slopes[3 : 2 * program.start : 2]])
 
     slopes, sizes = _in_batches(program, chances, one_batch)
@@ -95,7 +96,7 @@ class Influence:
             reach = np.zeros_like(values)
             reach[root] = 1.0
             for span in _spans(program.start, (root >> 1) + 1, up.shape[1], backwards=True):
-                kernel.influences(*_views(program, values, self._changes, reach), *span)
+                kernel.influences(*_arguments(program, span, values, self._changes, reach))
             return np.stack([reach[2 : 2 * program.start : 2], reach[3 : 2 * program.start : 2]])
 
         worsens, mends = _in_batches(program, chances, one_batch)
@@ -106,12 +107,12 @@ def _levels_above(program: Program, events: IntArray) -> np.ndarray:
     """Which levels test one of the events, or a module that holds one."""
     holds = np.zeros(len(program.nodes), np.uint8)
     holds[events + 1] = 1
-    kernel.mark_holders(*_views(program, holds), program.start)
-    return holds[program.selectors >> 1].astype(bool)
+    kernel.mark_holders(*_arguments(program, [program.start], holds))
+    return np.asarray(holds[program.selectors >> 1], bool)
 
 
-def _views(program: Program, *others: np.ndarray) -> list[memoryview]:
-    return [buffer.data for buffer in (program.nodes, program.selectors, *others)]
+def _arguments(program: Program, span: Sequence[int], *others: np.ndarray) -> list[Any]:
+    return [*(buffer.data for buffer in (program.nodes, program.selectors, *others)), *span]
 
 
 def _spans(start: int, stop: int, width: int, backwards: bool = False) -> Iterator[tuple[int, int]]:

@@ -17,7 +17,7 @@ def expand(node: Node, positions: Sequence[int], choose: Choose) -> int:
     """The gate's literal. Arguments are tested in the order of `positions`, but an opaque's."""
     result = TRUE if node.kind is Kind.AND else FALSE
     if node.kind is Kind.THRESHOLD:
-        return _threshold(positions, *node.detail, choose)
+        return _threshold(positions, node.detail.weights, node.detail.needed, choose)
     if node.kind is Kind.OPAQUE:
         return _from_diagram(node.detail.diagram(), choose)
     for position in reversed(positions):

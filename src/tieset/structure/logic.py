@@ -31,14 +31,20 @@ class Diagram(NamedTuple):
     root: int
 
 
-class Opaque(Protocol):
-    """A monotone function of independent inputs that has a solver of its own."""
+class Solver(Protocol):
+    """A function of independent inputs that is evaluated in a way of its own."""
 
-    def diagram(self, max_nodes: int | None = None) -> Diagram | None:
-        """None if it would have more nodes than that."""
+    error: float  # relative, of the last result, where rounding can add up
 
     def chances(self, inputs: Chances) -> Chances:
         """For one-dimensional inputs, without keeping a diagram. `down` is the chance of true."""
+
+
+class Opaque(Solver, Protocol):
+    """A monotone one, which can also take part in a larger formula."""
+
+    def diagram(self, max_nodes: int | None = None) -> Diagram | None:
+        """None if it would have more nodes than that."""
 
     def bounds(self, inputs: Chances) -> tuple[float, float]:
         """Guaranteed limits on the chance of true, as close as the budget allows."""
@@ -138,8 +144,37 @@ class Logic:
                     stack.append(argument >> 1)
         return sorted(number for number in used if number > self.events)
 
+    def truth(self, root: int, events: np.ndarray) -> np.ndarray:
+        """A literal's values for columns of the events' values."""
+        values = dict(enumerate([np.zeros(events.shape[1], bool), *events]))
+        for gate in self.gates_under([root]):
+            kind, arguments, detail = self.nodes[gate]
+            rows = np.array([values[argument >> 1] ^ bool(argument & 1) for argument in arguments])
+            if kind is Kind.OPAQUE:
+                columns = (Chances(1.0 - column, 1.0 * column) for column in rows.T)
+                values[gate] = np.array([detail.chances(each).down > 0.5 for each in columns], bool)
+            elif kind is Kind.THRESHOLD:
+                values[gate] = np.array(detail.weights, object) @ rows >= detail.needed
+            else:
+                values[gate] = rows.all(axis=0) if kind is Kind.AND else rows.sum(axis=0) % 2 == 1
+        return np.asarray(values[root >> 1] ^ bool(root & 1))
+
     def _literal(self, node: Node) -> int:
         literal = self._literals.setdefault(node, 2 * len(self.nodes))
         if literal == 2 * len(self.nodes):
             self.nodes.append(node)
         return literal
+
+
+def is_monotone(logic: Logic, roots: list[int]) -> bool:
+    """Whether no event is used negated, so that no failure can mend a root."""
+    seen, stack = set(roots), list(roots)
+    while stack:
+        literal = stack.pop()
+        kind, arguments, _ = logic.nodes[literal >> 1]
+        if kind is Kind.XOR or (kind is Kind.EVENT and literal & 1 and literal > 1):
+            return False
+        new = {argument ^ (literal & 1) for argument in arguments} - seen
+        seen |= new
+        stack += new
+    return True

@@ -55,7 +55,7 @@ def modules_under(logic: Logic, root: int) -> list[int]:
 
 
 def split_conjunctions(logic: Logic, roots: Sequence[int]) -> list[int]:
-    """Make a module of each independent group of a conjunction's arguments, under the first root."""
+    """Under the first root, make a module of each independent group of a gate's arguments."""
     _, entered, left, earliest, latest = _visit(logic, roots[0])
 
     def rule(gate: int, renewed: Callable[[int], int]) -> int | None:
@@ -71,7 +71,7 @@ def split_conjunctions(logic: Logic, roots: Sequence[int]) -> list[int]:
                 ends.append(0)
             groups[-1].append(argument)
             ends[-1] = max(ends[-1], latest[argument >> 1])
-        private, shared = [], []
+        private, shared = list[int](), list[int]()
         for group, end in zip(groups, ends, strict=True):
             if earliest[group[0] >> 1] > entered[gate] and end < left[gate]:
                 private.append(logic.all_of(map(renewed, group)))

@@ -7,16 +7,17 @@ event's, or the root of an inner module. So one pass evaluates a whole structure
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tieset.budget import current_budget
 from tieset.structure.expansion import expand
-from tieset.structure.logic import FALSE, TRUE, IntArray, Kind, Logic, Node, Opaque
+from tieset.structure.logic import FALSE, TRUE, IntArray, Kind, Logic, Node, Opaque, Solver
 from tieset.structure.modules import modules_under, split_conjunctions
 from tieset.structure.ordering import Module
-from tieset.structure.race import build_module
+from tieset.structure.race import Built, build_module
 
 _LARGEST_UNSWEPT = 20_000  # nodes; for one evaluation, a larger diagram is not worth keeping
 
@@ -25,7 +26,7 @@ class Sweep(NamedTuple):
     """A node whose chances come from a solver of its own."""
 
     node: int
-    function: Opaque
+    function: Solver
     inputs: list[int]
 
 
@@ -94,7 +95,12 @@ class Assembler:
             module = Module(logic, gate, solved)
             outputs = [gate, *(other for other in module.gates if other in wanted)]
             constants = {each: solved[each] for each in module.inputs if solved[each] <= TRUE}
-            order, rows, literals = build_module(module, outputs, constants)
+            other_way = partial(self._elimination, module, len(outputs))
+            built = build_module(module, outputs, constants, other_way)
+            if not isinstance(built, Built):
+                solved[gate] = self._add_sweep(built, [solved[each] for each in module.inputs])
+                continue
+            order, rows, literals = built
             place = self._add_rows([solved[each] for each in order], rows[1:])
             inner.update(zip(outputs, place(literals).tolist(), strict=True))
             solved[gate] = inner[gate]
@@ -120,12 +126,20 @@ class Assembler:
     def _add_opaque(self, function: Opaque, inputs: list[int]) -> int:
         diagram = function.diagram(_LARGEST_UNSWEPT if self._once else None)
         if diagram is None:
-            self._sweeps.append(Sweep(len(self._nodes) // 3, function, inputs))
-            self._nodes.extend((0, FALSE, FALSE))
-            return 2 * self._sweeps[-1].node
+            return self._add_sweep(function, inputs)
         current_budget().require(48 * len(diagram.tested), "keeping a network's diagram")
         place = self._add_rows(inputs, np.column_stack(diagram[:3]))
-        return int(place(np.int32([diagram.root]))[0])
+        return int(place(np.array([diagram.root], np.int32))[0])
+
+    def _elimination(self, module: Module, outputs: int) -> Solver | None:
+        from tieset.structure.elimination.solver import plan_elimination
+
+        return plan_elimination(module) if self._once and outputs == 1 else None
+
+    def _add_sweep(self, function: Solver, inputs: list[int]) -> int:
+        self._sweeps.append(Sweep(len(self._nodes) // 3, function, inputs))
+        self._nodes.extend((0, FALSE, FALSE))
+        return 2 * self._sweeps[-1].node
 
     def _add_rows(self, inputs: Sequence[int], rows: IntArray) -> Callable[[IntArray], IntArray]:
         """Append a diagram whose first row is its node 1; returns what renumbers its literals."""

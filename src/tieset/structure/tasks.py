@@ -84,7 +84,7 @@ class Job:
         wanted = np.zeros(len(self._registers), bool)
         wanted[self._outputs] = wanted[self._operands[self.task.done :]] = True
         self._registers[~wanted] = FALSE
-        self.store.compact(memoryview(self._registers), self._pinned)
+        self.store.compact(self._registers.data, self._pinned)
 
 
 def conjunction_job(
@@ -102,10 +102,10 @@ class Plan:
 
     def __init__(self, levels: int) -> None:
         self.levels = levels
-        self._steps = array("i")
+        self.steps = array("i")
 
     def __len__(self) -> int:
-        return len(self._steps) // 2
+        return len(self.steps) // 2
 
     def variable(self, level: int) -> int:
         return 2 * level + 2
@@ -113,8 +113,8 @@ class Plan:
     def both(self, first: int, second: int) -> int:
         if first <= TRUE or second <= TRUE:
             return first * second
-        self._steps.extend((first, second))
-        return 2 * self.levels + len(self._steps)
+        self.steps.extend((first, second))
+        return 2 * self.levels + len(self.steps)
 
     def either(self, first: int, second: int) -> int:
         return self.both(first ^ 1, second ^ 1) ^ 1
@@ -127,9 +127,15 @@ class Plan:
     def job(self, outputs: Sequence[int]) -> Job:
         """A job whose results are these literals."""
         # A last step for each output applies its sign.
-        steps = [*self._steps, *(operand for output in outputs for operand in (output, TRUE))]
-        rows = np.tile(np.int32([0, FALSE, TRUE]), (self.levels + 1, 1))
-        rows[:, 0] = np.arange(-1, self.levels)
+        steps = [*self.steps, *(operand for output in outputs for operand in (output, TRUE))]
         given = 2 * np.arange(self.levels + 1, dtype=np.int32)
         last = len(given) + len(self) + np.arange(len(outputs), dtype=np.int32)
-        return conjunction_job(rows, given, np.int32(steps).reshape(-1, 2), last, self.levels)
+        table = np.array(steps, np.int32).reshape(-1, 2)
+        return conjunction_job(variable_rows(self.levels), given, table, last, self.levels)
+
+
+def variable_rows(levels: int) -> IntArray:
+    """The constant, then one node for each level's variable."""
+    rows = np.tile(np.array([0, FALSE, TRUE], np.int32), (levels + 1, 1))
+    rows[:, 0] = np.arange(-1, levels)
+    return rows

@@ -51,7 +51,7 @@ def _estimates(structure: "Structure", chances: Chances) -> FloatArray:
     given_failed = np.divide(sums, chances.down, out=np.zeros_like(sums), where=sums > 0)
     slopes = structure.gradient(chances)
     most = structure.evaluate(chances).down + chances.up * slopes
-    return chances.down * np.clip(-np.expm1(-given_failed), np.maximum(slopes, 0), most)
+    return np.asarray(chances.down * np.clip(-np.expm1(-given_failed), slopes.clip(0), most))
 
 
 def _by_modules(program: Program, solutions: Solutions, chances: Chances) -> FloatArray:
@@ -160,4 +160,6 @@ def _chances_of(plan: Plan, outputs: list[int], variables: Chances) -> FloatArra
     rows, literals = job.result()
     # The job's first nodes are its variables, just where a program has its events.
     program = Program(plan.levels, rows, 2 * np.arange(1, plan.levels + 1, dtype=np.int32))
-    return literal_chances(program, variables.up[:, None], variables.down[:, None])[literals, 0]
+    return np.asarray(
+        literal_chances(program, variables.up[:, None], variables.down[:, None])[literals, 0]
+    )

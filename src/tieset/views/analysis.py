@@ -105,8 +105,11 @@ def minimal_sets(
     if sets is None:
         return
     limit = f" up to order {sets.max_order}" if sets.max_order else ""
-    yield Heading(f"Minimal {kind} sets{limit}: {cell_text(sets.count)}")
-    if orders := [f"{cell_text(count)} of order {order}" for order, count in sets.by_order.items()]:
+    count = "the most probable that were found" if sets.count is None else cell_text(sets.count)
+    yield Heading(f"Minimal {kind} sets{limit}: {count}")
+    if orders := [
+        f"{cell_text(count)} of order {order}" for order, count in (sets.by_order or {}).items()
+    ]:
         shown = orders if len(orders) <= _MOST_NAMES else [*orders[:8], "…", orders[-1]]
         yield Paragraph(", ".join(shown), "note")
     if not sets.listed:
@@ -117,7 +120,7 @@ def minimal_sets(
     ]
     width = 1 if rows[0][1] is None else 3 if whole else 2
     columns = ["Members", "Probability", "Over the system's"][:width]
-    yield Table(columns, [row[:width] for row in rows], sets.count - len(rows))
+    yield Table(columns, [row[:width] for row in rows], (sets.count or len(rows)) - len(rows))
 
 
 def importance(result: Analysis) -> Iterator[Block]:

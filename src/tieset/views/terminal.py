@@ -40,7 +40,7 @@ def show(document: Document, console: Console | None = None) -> None:
         print(plain_text(document, max(console.width, _PIPE_WIDTH)))
         return
     previous: Block | None = None
-    for block in (piece for block in document for piece in _fitted(block, console.width)):
+    for block in (piece for whole in document for piece in _fitted(whole, console.width)):
         joined = isinstance(previous, Heading) or (
             isinstance(block, Paragraph | Formula) and isinstance(previous, Paragraph | Formula)
         )

@@ -151,7 +151,7 @@ def _parse(content: bytes, file: str) -> Element:
         message = f"is not well-formed XML: {error.msg}. Mend it, or save it again as UTF-8."
         raise InputError(message, Place(file, error.lineno or None)) from None
     root, declarations = tree.getroot(), tree.docinfo.internalDTD
-    if declarations is not None and declarations.entities():  # type: ignore[attr-defined]
+    if declarations is not None and declarations.entities():  # type: ignore[union-attr]
         raise InputError("declares XML entities, which are not read. Write them out.", Place(file))
     if root.tag != "opsa-mef":
         message = f"begins with <{root.tag}>, but an Open-PSA model begins with <opsa-mef>."

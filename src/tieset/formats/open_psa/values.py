@@ -81,10 +81,11 @@ class Values:
         return arguments
 
     def _switch(self, element: Element, entry: Entry) -> Building[float, float]:
-        if not len(element) or any(case.tag != "case" or len(case) != 2 for case in element[:-1]):
+        cases, default = list(element)[:-1], list(element)[-1:]
+        if not default or any(case.tag != "case" or len(case) != 2 for case in cases):
             raise entry.error(element, "<switch> takes cases of two values each, then a default.")
-        (value,) = yield from self._arguments(element[-1:], entry)
-        for case in reversed(element[:-1]):
+        (value,) = yield from self._arguments(default, entry)
+        for case in reversed(cases):
             value = Operation("ite", *(yield from self._arguments(case, entry)), value)
         return value
 

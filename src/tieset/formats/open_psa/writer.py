@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lxml import builder, etree
+from lxml import etree
+from lxml.builder import E
 
 from tieset.errors import InputError, warn
 from tieset.formats.naming import named_values, unique
@@ -27,7 +28,6 @@ from tieset.model import (
 )
 from tieset.model.expressions import MissionTime
 
-E: Any = builder.E
 MOST_CUT_SETS = 100_000  # a network or a capacity system is written as its cut sets
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieset.errors import InputError
-from tieset.markov.blocks import block_chain
-from tieset.markov.chain import Chain, Mask, constant_rate, listed_chain
-from tieset.markov.exploration import (
+from tieset.chains.blocks import block_chain
+from tieset.chains.chain import Chain, Mask, constant_rate, listed_chain
+from tieset.chains.exploration import (
     Codes,
     Counters,
     Event,
@@ -24,7 +23,8 @@ from tieset.markov.exploration import (
     Works,
     explore,
 )
-from tieset.markov.symmetry import failed_counts, positions
+from tieset.chains.symmetry import failed_counts, positions
+from tieset.errors import InputError
 from tieset.model import Component, Dynamic, FloatArray, Gate, Lifetime, Mode, Part, walk
 
 MOST_VARYING_STATES = 300  # integration costs far more for each state than constant rates do

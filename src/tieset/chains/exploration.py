@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from tieset.budget import current_budget
-from tieset.markov.chain import Chain, Mask, matrix
+from tieset.chains.chain import Chain, Mask, matrix
 from tieset.model import Component, Dynamic, FloatArray, Lifetime, Mode, Part
 
 Counters = np.ndarray  # shaped (counters, states)

@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import tieset as ts
-from tests.markov.exact import measures, unit_by_unit, works, written_out
+from tests.chains.exact import measures, unit_by_unit, works, written_out
 from tests.truth import is_failed, random_model
-from tieset.markov.process import block_process, system_process
+from tieset.chains.process import block_process, system_process
 
 TIMES = np.array([0.0, 0.3, 4.0])
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import gammainc
 
 from tieset.budget import current_budget
-from tieset.markov.balance import relative_gap
-from tieset.markov.chain import Chain, Matrix
+from tieset.chains.balance import relative_gap
+from tieset.chains.chain import Chain, Matrix
 from tieset.model import FloatArray
 
 _DOING = "following the chain through time"

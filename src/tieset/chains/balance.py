@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from tieset.budget import current_budget
+from tieset.chains.chain import Chain, Matrix, among
 from tieset.errors import BudgetError
 from tieset.kernels import chains as kernel
 from tieset.kernels import warn_if_interpreted
-from tieset.markov.chain import Chain, Matrix, among
 from tieset.model import FloatArray
 
 _QUICK_ELIMINATION = 3e8  # multiplications; past this, iteration is tried first

@@ -9,14 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from tieset.budget import current_budget
+from tieset.chains import balance
+from tieset.chains.blocks import block_chain
+from tieset.chains.chain import Chain, Matrix
+from tieset.chains.exploration import Works
+from tieset.chains.squaring import Squaring
+from tieset.chains.stepping import Stepping, TooManyJumps
+from tieset.chains.systems import system_chain
 from tieset.errors import BudgetError
-from tieset.markov import balance
-from tieset.markov.blocks import block_chain
-from tieset.markov.chain import Chain, Matrix
-from tieset.markov.exploration import Works
-from tieset.markov.squaring import Squaring
-from tieset.markov.stepping import Stepping, TooManyJumps
-from tieset.markov.systems import system_chain
 from tieset.model import Dynamic, FloatArray, Part
 
 _ALWAYS_SQUARED = 128  # states
@@ -150,7 +150,7 @@ class Process:
 
     @cached_property
     def _varying(self) -> Any:
-        from tieset.markov.varying import Varying  # SciPy's integrators are slow to import
+        from tieset.chains.varying import Varying  # SciPy's integrators are slow to import
 
         return Varying(self.chain)
 

@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tieset.budget import current_budget
-from tieset.errors import BudgetError, InputError
-from tieset.markov.chain import Chain, Mask, constant_rate, written_chain
-from tieset.markov.exploration import (
+from tieset.chains.chain import Chain, Mask, constant_rate, written_chain
+from tieset.chains.exploration import (
     Codes,
     Counters,
     Move,
@@ -25,7 +24,8 @@ from tieset.markov.exploration import (
     explore,
     move_where,
 )
-from tieset.markov.symmetry import failed_counts, positions
+from tieset.chains.symmetry import failed_counts, positions
+from tieset.errors import BudgetError, InputError
 from tieset.model import Component, Dependent, Dynamic, FloatArray, Lifetime, Markov, Standby
 from tieset.model.chances import complement
 

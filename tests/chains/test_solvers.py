@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 import tieset as ts
-from tests.markov.exact import exact_chances, measures, works
-from tieset.markov import balance, process, varying
-from tieset.markov.process import block_process
-from tieset.markov.squaring import Squaring
-from tieset.markov.stepping import Stepping
+from tests.chains.exact import exact_chances, measures, works
+from tieset.chains import balance, process, varying
+from tieset.chains.process import block_process
+from tieset.chains.squaring import Squaring
+from tieset.chains.stepping import Stepping
 
 
 def solved(transitions, down, initial=0, **more):

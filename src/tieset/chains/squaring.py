@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from tieset.budget import current_budget
-from tieset.markov.balance import NEGLIGIBLE, relative_gap
-from tieset.markov.chain import Chain, Matrix
+from tieset.chains.balance import NEGLIGIBLE, relative_gap
+from tieset.chains.chain import Chain, Matrix
 from tieset.model import FloatArray
 
 _KEPT_BYTES = 2**27

@@ -16,9 +16,9 @@ from scipy import integrate, sparse
 from scipy.sparse import csgraph
 
 from tieset.budget import current_budget
+from tieset.chains.chain import Chain, Mask
+from tieset.chains.squaring import Squaring
 from tieset.errors import BudgetError
-from tieset.markov.chain import Chain, Mask
-from tieset.markov.squaring import Squaring
 from tieset.model import FloatArray, Lifetime, Weibull
 
 _SMALLEST = 1e-60  # the least absolute tolerance

@@ -1,0 +1,1 @@
+"""Markov chains: built from blocks and systems, and solved."""

@@ -1,0 +1,1 @@
+"""Variable elimination: one probability of a module whose decision diagram is too large."""
