@@ -21,6 +21,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 kernels: $(KERNELS)
+	@$(BIN)/python -m compileall -q src
 
 clean:
 	rm -rf .venv build dist src/*.egg-info src/tieset/kernels/*.so

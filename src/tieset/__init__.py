@@ -1,10 +1,10 @@
 """Tieset: exact system reliability, from test data to what to improve.
 
-The names below are the whole public API. Each is imported on first use.
+The names below are the whole public API. Each is imported on first use, so type checkers and
+editors read `__init__.pyi`.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
@@ -36,12 +36,12 @@ _MODULES = {
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted(_HOME)
 
-if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> object:
-        if name not in _HOME:
-            raise AttributeError(f"module 'tieset' has no attribute {name!r}")
-        return getattr(import_module(f"tieset.{_HOME[name]}"), name)
+def __getattr__(name: str) -> object:
+    if name not in _HOME:
+        raise AttributeError(f"module 'tieset' has no attribute {name!r}")
+    return getattr(import_module(f"tieset.{_HOME[name]}"), name)
 
-    def __dir__() -> list[str]:
-        return __all__
+
+def __dir__() -> list[str]:
+    return __all__

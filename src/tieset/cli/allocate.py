@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from tieset.cli.common import Time, comma_list, option, reporting
+from tieset.cli.common import Time, comma_list, reporting
 from tieset.cli.designing import Output, pairs, write_model
+from tieset.cli.signatures import option
 from tieset.result import Result
 
 if TYPE_CHECKING:

@@ -3,7 +3,8 @@ from typing import Annotated, Any
 
 from tieset.analysis.analyze import analyze
 from tieset.analysis.results import Analysis
-from tieset.cli.common import Time, comma_list, option, reporting
+from tieset.cli.common import Time, comma_list, reporting
+from tieset.cli.signatures import option
 from tieset.errors import InputError
 from tieset.model import Model
 

@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from tieset.cli.common import LibraryUrl, Time, comma_list, option, reporting
+from tieset.cli.common import LibraryUrl, Time, comma_list, reporting
 from tieset.cli.designing import Output, Top, is_model, write_model
+from tieset.cli.signatures import argument, option
 from tieset.errors import InputError
 from tieset.result import Result
 
@@ -14,7 +13,7 @@ from tieset.result import Result
 @reporting
 def command(
     file: Annotated[
-        Path, typer.Argument(help="A stock (CSV, xlsx), or a model whose components change places.")
+        Path, argument("A stock (CSV, xlsx), or a model whose components change places.")
     ],
     sizes: Annotated[
         str | None, option("Build parallel systems of these sizes.", metavar="2,2,3")

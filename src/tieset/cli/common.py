@@ -9,9 +9,8 @@ from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from tieset.budget import DEFAULT_SECONDS, Budget, Progress
+from tieset.cli.signatures import argument, option
 from tieset.errors import InputError
 from tieset.result import Result
 
@@ -19,12 +18,6 @@ if TYPE_CHECKING:
     from tieset.model import Model
 
 _QUIET_SECONDS = 1.0  # shorter work shows no progress
-
-
-def option(text: str, *flags: str, panel: str | None = None, metavar: str | None = None) -> Any:
-    return typer.Option(
-        *flags, help=text, rich_help_panel=panel, metavar=metavar, show_default=False
-    )
 
 
 def comma_list(text: str | None) -> list[str]:
@@ -45,7 +38,7 @@ LibraryUrl = Annotated[
 def _open_model(
     files: Annotated[
         list[Path],
-        typer.Argument(help="A model: YAML, JSON, Open-PSA XML, a link table or GraphML."),
+        argument("A model: YAML, JSON, Open-PSA XML, a link table or GraphML."),
     ],
     top: Annotated[str | None, option("The system to work on.", metavar="NAME")] = None,
     library: LibraryUrl = None,

@@ -2,7 +2,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from tieset.cli.common import option, reporting
+from tieset.cli.common import reporting
+from tieset.cli.signatures import option
 from tieset.document import Document, Paragraph
 from tieset.loading import save
 from tieset.model import Model

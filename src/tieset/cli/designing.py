@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from tieset.cli.common import comma_list, option
+from tieset.cli.common import comma_list
+from tieset.cli.signatures import option
 from tieset.errors import InputError
 
 if TYPE_CHECKING:

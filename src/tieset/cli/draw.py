@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from tieset.cli.common import Time, comma_list, option, reporting
+from tieset.cli.common import Time, comma_list, reporting
+from tieset.cli.signatures import option
 from tieset.errors import listing
 from tieset.result import Result
 

@@ -2,9 +2,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from tieset.cli.common import option, reporting
+from tieset.cli.common import reporting
+from tieset.cli.signatures import argument, option
 from tieset.document import Document, Paragraph, Table
 from tieset.errors import InputError, Place, suggestion
 from tieset.examples import description, example_files, files_of
@@ -26,9 +25,7 @@ class Examples(Result):
 
 @reporting
 def command(
-    names: Annotated[
-        list[str] | None, typer.Argument(help="Examples to copy, or `all`.", show_default=False)
-    ] = None,
+    names: Annotated[list[str] | None, argument("Examples to copy, or `all`.")] = None,
     output: Annotated[Path, option("The folder to copy into.", "--output", "-o")] = Path(),
     force: Annotated[bool, option("Replace files that you have changed.", "--force")] = False,
 ) -> Examples:

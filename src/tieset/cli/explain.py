@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from tieset.cli.common import Time, option, reporting
+from tieset.cli.common import Time, reporting
+from tieset.cli.signatures import option
 from tieset.errors import InputError, Place
 from tieset.files import write_file
 from tieset.result import Result

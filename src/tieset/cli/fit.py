@@ -4,9 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
-from tieset.cli.common import LibraryUrl, comma_list, option, reporting
+from tieset.cli.common import LibraryUrl, comma_list, reporting
+from tieset.cli.signatures import argument, option
 from tieset.errors import InputError
 from tieset.result import Result
 
@@ -24,7 +23,7 @@ def _saving(text: str, *flags: str, metavar: str) -> Any:
 
 @reporting
 def command(
-    file: Annotated[str, typer.Argument(help="Life data: CSV, xlsx, or - for standard input.")],
+    file: Annotated[str, argument("Life data: CSV, xlsx, or - for standard input.")],
     distribution: Annotated[
         str | None,
         option("exponential, weibull, normal or lognormal; all by default.", metavar="NAME"),

@@ -4,9 +4,10 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+import click
 
-from tieset.cli.common import LibraryUrl, option, reporting
+from tieset.cli.common import LibraryUrl, reporting
+from tieset.cli.signatures import Command, argument, option
 from tieset.errors import InputError
 from tieset.result import Result
 
@@ -14,12 +15,7 @@ if TYPE_CHECKING:
     from tieset.library.store import Library
     from tieset.model import Model
 
-command = typer.Typer(
-    help="Keep components, subsystems and models in a database, with their history.",
-    no_args_is_help=True,
-)
-
-Name = Annotated[str, typer.Argument(help="The entry.")]
+Name = Annotated[str, argument("The entry.")]
 Revision = Annotated[int | None, option("An earlier revision.", metavar="N")]
 Tags = Annotated[
     list[str] | None, option("A word to find it by; repeatable.", "--tag", metavar="TAG")
@@ -37,7 +33,6 @@ def _open(url: str | None) -> "Library":
     return Library(url)
 
 
-@command.command("add")
 @reporting
 def add(
     model: "Model",
@@ -63,7 +58,7 @@ def add(
 
 @reporting
 def search(
-    words: Annotated[list[str] | None, typer.Argument(help="Words that must all appear.")] = None,
+    words: Annotated[list[str] | None, argument("Words that must all appear.")] = None,
     tags: Annotated[list[str] | None, option("Only with this tag.", "--tag", metavar="TAG")] = None,
     kind: Annotated[
         str | None, option("component, system or model.", "--kind", metavar="KIND")
@@ -75,22 +70,16 @@ def search(
     return _open(library).search(" ".join(words or ()), tags=tags or (), kind=kind, limit=limit)
 
 
-command.command("list", help="List the entries.")(search)
-command.command("search")(search)
-
-
-@command.command("show")
 @reporting
 def show(name: Name, revision: Revision = None, library: LibraryUrl = None) -> Result:
     """Show an entry with its history."""
     return _open(library).show(name, revision)
 
 
-@command.command("update")
 @reporting
 def update(
     name: Name,
-    file: Annotated[Path | None, typer.Argument(help="A model whose top replaces it.")] = None,
+    file: Annotated[Path | None, argument("A model whose top replaces it.")] = None,
     tags: Tags = None,
     reference: Reference = None,
     time_unit: TimeUnit = None,
@@ -109,10 +98,9 @@ def update(
     )
 
 
-@command.command("remove")
 @reporting
 def remove(
-    names: Annotated[list[str], typer.Argument(help="The entries.")],
+    names: Annotated[list[str], argument("The entries.")],
     force: Annotated[bool, option("Even if other entries use it.", "--force")] = False,
     library: LibraryUrl = None,
 ) -> Result:
@@ -120,16 +108,14 @@ def remove(
     return _open(library).remove(*names, force=force)
 
 
-@command.command("where-used")
 @reporting
 def where_used(name: Name, library: LibraryUrl = None) -> Result:
     """List the stored systems and models that hold an entry."""
     return _open(library).where_used(name)
 
 
-@command.command("export")
 def export(
-    name: Annotated[str | None, typer.Argument(help="One entry; by default, all.")] = None,
+    name: Annotated[str | None, argument("One entry; by default, all.")] = None,
     output: Annotated[
         Path | None, option("The file to write.", "--output", "-o", metavar="FILE")
     ] = None,
@@ -159,11 +145,27 @@ def export(
     print(json.dumps({"file": str(output)}) if as_json else f"Wrote {output}.")
 
 
-@command.command("import")
 @reporting
 def import_(
-    file: Annotated[Path, typer.Argument(help="A whole library's export.")],
+    file: Annotated[Path, argument("A whole library's export.")],
     library: LibraryUrl = None,
 ) -> Result:
     """Add the entries and revisions of an export that this library lacks."""
     return _open(library).import_(file)
+
+
+command = click.Group(
+    "library",
+    help="Keep components, subsystems and models in a database, with their history.",
+    commands=[
+        Command("add", add),
+        Command("list", search, "List the entries."),
+        Command("search", search),
+        Command("show", show),
+        Command("update", update),
+        Command("remove", remove),
+        Command("where-used", where_used),
+        Command("export", export),
+        Command("import", import_),
+    ],
+)

@@ -3,17 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from tieset.cli.common import LibraryUrl, Time, option, reporting
+from tieset.cli.common import LibraryUrl, Time, reporting
 from tieset.cli.designing import Output, Top, is_model, pairs, write_model
+from tieset.cli.signatures import argument, option
 from tieset.errors import InputError
 from tieset.result import Result
 
 
 @reporting
 def command(
-    file: Annotated[Path, typer.Argument(help="A table of choices (CSV, xlsx), or a model.")],
+    file: Annotated[Path, argument("A table of choices (CSV, xlsx), or a model.")],
     limit: Annotated[
         list[str] | None, option("The most of a resource; repeat it.", metavar="cost=130")
     ] = None,

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from tieset.cli.common import Time, option, reporting
+from tieset.cli.common import Time, reporting
+from tieset.cli.signatures import option
 from tieset.errors import InputError
 from tieset.result import Result
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from tieset.cli.common import option
+from tieset.cli.signatures import option
 from tieset.sampling.results import Sampled
 
 Seed = Annotated[int, option("The same seed gives the same result; 0 by default.", metavar="S")]

@@ -1,7 +1,7 @@
 import json
 from typing import Annotated
 
-from tieset.cli.common import option
+from tieset.cli.signatures import option
 from tieset.formats.schema import model_schema
 
 

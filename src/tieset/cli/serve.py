@@ -6,10 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from tieset.budget import DEFAULT_SECONDS
-from tieset.cli.common import LibraryUrl, option
+from tieset.cli.common import LibraryUrl
+from tieset.cli.signatures import argument, option
 from tieset.errors import InputError
 
 _OTHERS, _BUDGET = "Serving other machines", "Budget of each calculation"
@@ -18,7 +17,7 @@ _OTHERS, _BUDGET = "Serving other machines", "Budget of each calculation"
 def command(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(help="A model to open. It is copied, and never written to."),
+        argument("A model to open. It is copied, and never written to."),
     ] = None,
     port: Annotated[int | None, option("8642 by default; 0 is any free one.", metavar="N")] = None,
     no_browser: Annotated[bool, option("Only print the address.", "--no-browser")] = False,

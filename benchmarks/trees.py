@@ -1,0 +1,110 @@
+"""The Aralia fault trees beside SCRAM and relibmss. Takes the folder that holds `aralia/`.
+
+Tieset's times include its import and the reading of the files. SCRAM's cut sets are limited to
+order 1, so that it computes little but the probability.
+"""
+
+import csv
+import math
+import random
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+from measure import apart, table
+
+
+def with_tieset(files, cut_sets=False):
+    import tieset as ts
+
+    results = {file.stem: ts.analyze(ts.load(file), cut_sets=cut_sets, listed=0) for file in files}
+    return {k: (r.unavailability, r.cut_sets and r.cut_sets.count) for k, r in results.items()}
+
+
+def with_scram(files):
+    for file in files:
+        command = ["scram", "--bdd", "--probability", "true", "-l", "1", file]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
+def with_relibmss(files):
+    """It counts cut sets only for coherent trees, and gives the others' probability alone."""
+    sys.setrecursionlimit(100_000)
+    return {file.stem: _relibmss_tree(ElementTree.parse(file)) for file in files}
+
+
+def _relibmss_tree(tree):
+    import relibmss
+
+    context = relibmss.BSS()
+    gates = {gate.get("name"): gate[0] for gate in tree.iter("define-gate")}
+    chances = {e.get("name"): float(e[0].get("value")) for e in tree.iter("define-basic-event")}
+    built = {name: context.defvar(name) for name in chances}
+
+    def build(formula):
+        if name := formula.get("name"):
+            if name not in built:
+                built[name] = build(gates[name])
+            return built[name]
+        arguments = [build(argument) for argument in formula]
+        return {
+            "and": lambda: context.And(arguments),
+            "or": lambda: context.Or(arguments),
+            "not": lambda: context.Not(arguments[0]),
+            "xor": lambda: arguments[0] ^ arguments[1],
+            "atleast": lambda: context.kofn(int(formula.get("min")), arguments),
+        }[formula.tag]()
+
+    (top,) = gates.keys() - {gate.get("name") for gate in tree.iter("gate")}
+    diagram = context.getbdd(build(gates[top]))
+    cuts = diagram.minpath()
+    return diagram.prob(chances), None if cuts is None else cuts.count()
+
+
+def shuffled(file, folder):
+    """The same tree with new names, and its definitions and arguments in a random order."""
+    rng, tree = random.Random(1), ElementTree.parse(file)
+    names = sorted({element.get("name") for element in tree.iter() if element.get("name")})
+    renamed = dict(zip(names, rng.sample(range(len(names)), len(names)), strict=True))
+    for element in list(tree.iter()):
+        element[:] = rng.sample(list(element), len(element))
+        if element.get("name"):
+            element.set("name", f"n{renamed[element.get('name')]}")
+    tree.write(Path(folder, file.name))
+    return Path(folder, file.name)
+
+
+def rows(data, folder):
+    with (data / "expected.csv").open() as stream:
+        expected = {row["tree"]: row for row in csv.DictReader(stream)}
+    hard = {name: [data / f"{name}.xml"] for name in ("das9701", "nus9601")}
+    usual = [file for file in sorted(data.glob("*.xml")) if file.stem not in hard]
+
+    def row(title, files, cut_sets=False, name="", peer=None):
+        ours = apart(with_tieset, files, cut_sets)
+        for tree, (chance, count) in ours.value.items():
+            if known := expected.get(tree):
+                assert math.isclose(chance, float(known["probability"]), rel_tol=1e-9), tree
+                assert count in (None, int(known["minimal_cut_sets"])), tree
+        cells = [title, f"{ours.seconds:.2f} s", f"{ours.megabytes:,.0f} MB"]
+        if peer is None:
+            return [*cells, "", ""]
+        theirs = apart(peer, files)
+        seconds, over = (theirs.seconds, "") if theirs else (600, "over ")
+        return [*cells, f"{name} {over}{seconds:.1f} s", f"{over}{seconds / ours.seconds:.1f}×"]
+
+    yield row(f"{len(usual)} trees, probability", usual, False, "SCRAM", with_scram)
+    yield row("The same, renamed and shuffled", [shuffled(file, folder) for file in usual])
+    yield row(f"{len(usual)} trees, with cut-set counts", usual, True, "relibmss", with_relibmss)
+    yield row("das9701", hard["das9701"], False, "SCRAM", with_scram)
+    yield row("das9701, renamed and shuffled", [shuffled(*hard["das9701"], folder)])
+    yield row("nus9601", hard["nus9601"])
+    yield row("nus9601, renamed and shuffled", [shuffled(*hard["nus9601"], folder)])
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        columns = ["Work", "Tieset", "Memory", "Peer", "Faster by"]
+        table(columns, rows(Path(sys.argv[1], "aralia"), scratch))
