@@ -12,6 +12,7 @@ import tieset as ts
 from tests import truth
 from tests.views import gallery
 from tests.views.test_diagrams import assert_tidy, drawn_names, texts
+from tieset.analysis.results import Analysis, Bounds
 from tieset.views import fmeca
 from tieset.views.plots import analysis_figure
 
@@ -92,6 +93,23 @@ def test_certain_components(reliability):
     report = ts.report(ts.series(*gallery.fixed("ab", reliability)))
     assert report.analysis.reliability == reliability
     assert [row["Item"] for row in rows(sections(report)["FMECA"])] == ["a", "b"]
+
+
+@pytest.mark.parametrize(("model", "answer"), [("mixed", "at most"), ("bridge", "0.97848")])
+def test_over_budget_the_report_says_what_it_can(tieset, tmp_path, monkeypatch, model, answer):
+    def only_a_bare_number_fits(model, time, **more):
+        if not more:
+            return ts.analyze(model)
+        shortfall = ts.BudgetError("only bounds are given.")
+        return Analysis(
+            top=model.top.name, model=model, bounds=Bounds(0.01, 0.3), _over_budget=shortfall
+        )
+
+    monkeypatch.setattr("tieset.views.report_sections.analyze", only_a_bare_number_fits)
+    ts.save(gallery.MODELS[model](), "m.yaml")
+    assert tieset("report", "m.yaml").status == 3
+    opening = lxml.html.parse("report.html").find(".//section").text_content()
+    assert answer in opening and "This report is incomplete" in opening
 
 
 def test_time_zero_and_no_time():

@@ -59,7 +59,10 @@ class Writer:
         """A wide network can be swept for one number where its whole diagram cannot be kept."""
         with suppress(BudgetError), current_budget().share(0.9):
             if not (alone := analyze(self.model, time=time)).bounds:
-                message = "the cut sets and the importance are over budget. Allow more with --max-seconds or --max-memory."
+                message = (
+                    "the cut sets and the importance are over budget. Allow more with "
+                    "--max-seconds or --max-memory."
+                )
                 self.result = replace(alone, _over_budget=BudgetError(message))
 
     def sections(self) -> dict[str, Document]:
