@@ -1,6 +1,7 @@
 """Reading and writing whole files: within a size limit, and without ever leaving half a file."""
 
 import csv
+import errno
 import io
 import os
 import re
@@ -49,13 +50,15 @@ def _gunzip(content: bytes, limit: int, place: Place) -> bytes:
 @contextmanager
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """A stream whose content replaces the file in one step, if the block ends well."""
-    target = Path(path).resolve()
-    draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}.part")
     try:
-        if target.exists() and not target.is_file():  # a device or a pipe must stay one
+        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must stay one
             with Path(path).open("wb") as stream:
                 yield stream
             return
+        target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):  # renaming would not mind that
+            raise PermissionError(errno.EACCES, "it is read-only")
+        draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
         try:
             with draft.open("xb") as stream:
                 yield stream

@@ -105,7 +105,7 @@ def save(model: Model | Part, file: FilePath) -> None:
         import gzip
 
         content = _text(model, kind).encode()
-        write_file(file, gzip.compress(content) if packed else content)
+        write_file(file, gzip.compress(content, mtime=0) if packed else content)
 
 
 def _text(model: Model, kind: str) -> str:

@@ -18,7 +18,8 @@ class Converted(Result):
 
     def _document(self) -> Document:
         notes = (Paragraph(note, "note") for note in self.notes)
-        return [Paragraph(f"Wrote {self.output}, with {self.components:,} components."), *notes]
+        count = f"{self.components:,} component{'s' * (self.components != 1)}"
+        return [Paragraph(f"Wrote {self.output}, with {count}."), *notes]
 
 
 @reporting

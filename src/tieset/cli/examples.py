@@ -7,7 +7,7 @@ from tieset.cli.signatures import argument, option
 from tieset.document import Document, Paragraph, Table
 from tieset.errors import InputError, Place, suggestion
 from tieset.examples import description, example_files, files_of
-from tieset.files import write_file
+from tieset.files import read_bytes, write_file
 from tieset.result import Result
 
 
@@ -39,7 +39,7 @@ def command(
             raise InputError(f"there is no example {name!r}.{hint}")
         chosen |= {output / each.name: each for path in found for each in files_of(path)}
     for target, source in chosen.items():
-        if target.is_file() and target.read_bytes() != source.read_bytes() and not force:
+        if target.is_file() and read_bytes(target) != source.read_bytes() and not force:
             raise InputError("exists, and differs. Replace it with --force.", Place(str(target)))
     try:
         if chosen:

@@ -1,7 +1,7 @@
 """Named things that refer to each other in any order and to any depth."""
 
 from collections.abc import Callable, Generator
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from tieset.budget import current_budget
 from tieset.errors import InputError, Place, listing, suggestion
@@ -9,8 +9,8 @@ from tieset.model import Constant, Part, System, walk
 
 Built = TypeVar("Built")
 Returned = TypeVar("Returned")
-# Yields each name that it needs, and is sent what that name stands for.
-Building = Generator[str, Built, Returned]
+# Yields each name that it needs, or an inner building, and is sent what that stands for.
+Building = Generator[str | Generator[Any, Any, Built], Built, Returned]
 
 
 class Definitions(Generic[Built]):
@@ -21,38 +21,43 @@ class Definitions(Generic[Built]):
     ) -> None:
         self._build, self._place = build, place
         self.built: dict[str, Built] = {}
+        self._steps = 0
 
     def __getitem__(self, name: str) -> Built:
+        return self.built[name] if name in self.built else self.finish(self._build(name), name)
+
+    def finish(self, building: Building[Built, Returned], name: str | None = None) -> Returned:
+        """Run something that uses the definitions: the one of that name, or none of them."""
         built = self.built
-        unfinished = {} if name in built else {name: self._build(name)}
-        stack, answer = list(unfinished), None
+        stack: list[tuple[Any, str | None]] = [(building, name)]
+        unfinished: dict[Any, None] = {name: None}
+        answer: Any = None
         while stack:
             try:
-                needed = unfinished[stack[-1]].send(answer)  # type: ignore[arg-type]
+                needed = stack[-1][0].send(answer)
             except StopIteration as finished:
-                answer = built[stack[-1]] = finished.value
-                del unfinished[stack.pop()]
-                if len(built) % 4096 == 0:
+                answer, (_, name) = finished.value, stack.pop()
+                if name is not None:
+                    built[name] = answer
+                    del unfinished[name]
+                self._steps += 1
+                if self._steps % 4096 == 0:
                     current_budget().check("reading the model")
                 continue
-            answer = built.get(needed)
-            if needed in unfinished:
-                loop = listing([*stack[stack.index(needed) :], needed]).replace("', '", "' → '")
-                message = f"these definitions use each other in a loop: {loop}. Break the loop."
-                raise InputError(message, self._place(stack[-1]))
-            if answer is None:
-                unfinished[needed] = self._build(needed)
-                stack.append(needed)
-        return built[name]
+            if not isinstance(needed, str):
+                answer = None
+                stack.append((needed, None))
+            elif needed in unfinished:
+                raise self._loop(list(unfinished), needed)
+            elif (answer := built.get(needed)) is None:
+                unfinished[needed] = None
+                stack.append((self._build(needed), needed))
+        return answer  # type: ignore[no-any-return]
 
-    def finish(self, building: Building[Built, Returned]) -> Returned:
-        """Run something that uses the definitions and is not one of them."""
-        try:
-            name = next(building)
-            while True:
-                name = building.send(self[name])
-        except StopIteration as finished:
-            return finished.value  # type: ignore[no-any-return]
+    def _loop(self, names: list[str], again: str) -> InputError:
+        loop = listing([*names[names.index(again) :], again]).replace("', '", "' → '")
+        message = f"these definitions use each other in a loop: {loop}. Break the loop."
+        return InputError(message, self._place(names[-1]))
 
 
 def choose_top(parts: dict[str, Part], wanted: str | None, place: Place | None) -> Part:

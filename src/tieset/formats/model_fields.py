@@ -3,13 +3,17 @@
 import math
 import re
 from collections.abc import Collection, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tieset.errors import InputError, Place, listing, located, suggestion
 from tieset.formats.definitions import Building, Definitions
+from tieset.formats.yaml_text import Nothing
 from tieset.model import Lifetime, Operation, Parameter, Uncertain, checks
-from tieset.model.expressions import DISTRIBUTIONS, MissionTime
+from tieset.model.expressions import DISTRIBUTIONS, MissionTime, uses_time
 from tieset.model.lifetimes import LIFETIMES
 from tieset.model.operators import OPERATORS
 
@@ -21,8 +25,17 @@ LIFETIME_KEYS = {
 }
 FIT_KEYS = ("fit", "distribution", "units", "end_time", "failed_code", "component")
 
-_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d[\d_]*+(\.[\d_]*+)?|\.\d[\d_]*+)([eE][-+]?\d{1,9})?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def can_name_a_parameter(name: str) -> bool:
+    """A value that reads as a number or as the time is never taken for a parameter."""
+    return name not in ("", "mission_time") and not _NUMBER.fullmatch(name)
+
+
+def is_nothing(value: object) -> bool:
+    return value is None or isinstance(value, Nothing) or value == ""
 
 
 class FieldReader:
@@ -44,11 +57,11 @@ class FieldReader:
     def wrong(self, value: object, what: str, wanted: str) -> InputError:
         kinds = ((dict, "a mapping"), (list, "a list"))
         found = next((name for kind, name in kinds if isinstance(value, kind)), repr(value))
-        found = "nothing" if value in ("", None) else found
+        found = "nothing" if is_nothing(value) else found
         return InputError(f"{what} must be {wanted}, not {found}.", self.place(value))
 
     def mapping(self, value: Any, what: str) -> Mapping[str, Any]:
-        if value in ("", None, "null", "~"):
+        if is_nothing(value):
             return {}
         if not isinstance(value, Mapping):
             raise self.wrong(value, what, "a mapping such as {key: value}")
@@ -86,7 +99,7 @@ class FieldReader:
         return tuple(self.text(name, what) for name in (value if several else [value]))
 
     def label(self, value: Any, what: str) -> str | None:
-        return None if value in ("", None) else self.text(value, what)
+        return None if is_nothing(value) else self.text(value, what)
 
     def flag(self, value: Any, what: str) -> bool:
         if str(value).lower() not in _FLAGS:
@@ -94,31 +107,42 @@ class FieldReader:
         return _FLAGS[str(value).lower()]
 
     def plain_number(self, value: Any, what: str) -> float:
-        if isinstance(value, str | int | float) and _NUMBER.fullmatch(str(value)):
-            return float(str(value).replace("_", ""))
-        raise self.wrong(value, what, "a number such as 0.95 or 1e-4")
+        if not isinstance(value, str | int | float) or not _NUMBER.fullmatch(str(value)):
+            raise self.wrong(value, what, "a number such as 0.95 or 1e-4")
+        digits = str(value).replace("_", "")
+        if float(digits) == 1 and Decimal(digits) < 1:
+            message = f"{what}: {value} would be rounded to 1. Give the failure_probability."
+            raise InputError(message, self.place(value))
+        return float(digits)
 
     def whole(self, value: Any, what: str) -> int:
         if not self.plain_number(value, what).is_integer():
             raise self.wrong(value, what, "a whole number")
         return int(self.plain_number(value, what))
 
-    def number(self, value: Any, what: str) -> float:
+    def number(self, value: Any, what: str, timed: bool = False) -> float:
         """A number, a parameter's name, an uncertain value or a formula."""
-        return self.parameters.finish(self._expression(value, what))
+        number = self.parameters.finish(self._expression(value, what))
+        if uses_time(number) and not timed:
+            message = f"{what} uses mission_time, which only an unavailability may. Give a number."
+            raise InputError(message, self.place(value))
+        return number
 
     def _parameter(self, name: str) -> Building[float, float]:
         spec = self.parameter_specs[name]
+        if not can_name_a_parameter(name):
+            message = f"a parameter cannot be named {name!r}, which is a value itself. Rename it."
+            raise InputError(message, self.place(name))
         value = yield from self._expression(spec, f"parameter {name!r}")
         with located(self.place(spec)):
             return Parameter(str(name), value)
 
     def _expression(self, value: Any, what: str) -> Building[float, float]:
         if isinstance(value, str) and not _NUMBER.fullmatch(value):
+            if value == "mission_time":
+                return MissionTime(self.mission_time or 0.0)
             if value in self.parameter_specs:
                 return (yield value)
-            if value == "mission_time" and self.mission_time is not None:
-                return MissionTime(self.mission_time)
             if hint := suggestion(value, self.parameter_specs):
                 raise InputError(
                     f"{what}: there is no parameter {value!r}.{hint}", self.place(value)
@@ -155,9 +179,7 @@ class FieldReader:
                 either = " (or 'median' in place of 'mu')" if kind == "lognormal" else ""
                 raise InputError(f"{kind} takes {listing(LIFETIME_KEYS[kind][:2])}{either}.")
             if estimate is not None:
-                from tieset.model.life_data import Estimate
-
-                numbers["fit"] = Estimate.from_dict(_typed(estimate))
+                numbers["fit"] = _estimate(estimate, kind)
             return LIFETIMES[kind](**numbers)
 
     def _fitted(self, fields: Mapping[str, Any], what: str) -> Lifetime:
@@ -177,14 +199,28 @@ class FieldReader:
             return fitted_lifetime(path, time_unit=self.time_unit, **options)
 
 
+def _estimate(stored: Any, kind: str) -> Any:
+    from tieset.model.life_data import Estimate
+
+    estimate = Estimate.from_dict(_typed(stored))
+    if estimate.distribution != kind:
+        raise InputError(f"its estimate is for {estimate.distribution}, not {kind}. Remove it.")
+    covariance, data = estimate.covariance, estimate.data
+    is_sound = np.isfinite(covariance).all() and (covariance.diagonal() >= 0).all()
+    if not is_sound or not all(isinstance(t, str | None) for t in (data.source, data.time_unit)):
+        raise InputError("its estimate is damaged. Remove it, or fit again.")
+    return estimate
+
+
 def _typed(value: Any, key: str = "") -> Any:
     """JSON's types from text, for a stored fit."""
     if isinstance(value, Mapping):
         return {str(name): _typed(item, name) for name, item in value.items()}
     if isinstance(value, list):
         return [_typed(item) for item in value]
+    if is_nothing(value):
+        return None
     if not isinstance(value, str):
         return value
-    if value in ("null", "~", ""):
-        return None
-    return float(value) if key != "source" and _NUMBER.fullmatch(value) else str(value)
+    is_number = key not in ("source", "time_unit") and _NUMBER.fullmatch(value)
+    return float(value.replace("_", "")) if is_number else str(value)

@@ -6,7 +6,7 @@ from typing import Any
 
 from tieset.errors import InputError, listing, located, suggestion
 from tieset.formats.definitions import Building, Definitions, choose_top
-from tieset.formats.model_fields import FieldReader
+from tieset.formats.model_fields import FieldReader, is_nothing
 from tieset.formats.yaml_text import parse
 from tieset.model import (
     Capacity,
@@ -24,6 +24,7 @@ from tieset.model import (
     Sets,
     Standby,
     builders,
+    checks,
 )
 
 FORMAT_VERSION = 1
@@ -78,8 +79,10 @@ class _ModelReader(FieldReader):
         self.fields = fields = self.record(data, "the model", MODEL_KEYS)
         self.resolver = resolver
         self.time_unit = self.label(fields.get("time_unit"), "time_unit")
-        if "mission_time" in fields:
-            self.mission_time = self.plain_number(fields["mission_time"], "mission_time")
+        if not is_nothing(time := fields.get("mission_time")):
+            with located(self.place(time)):
+                number = self.plain_number(time, "mission_time")
+                self.mission_time = checks.non_negative(number, "mission_time")
         self.parameter_specs = self.mapping(fields.get("parameters"), "parameters")
         self.systems = self.mapping(fields.get("systems"), "systems")
         self.parts: Definitions[Part] = Definitions(
@@ -93,13 +96,13 @@ class _ModelReader(FieldReader):
             self.parameters[name]
         components = self.mapping(fields.get("components"), "components")
         for name, spec in components.items():
-            if name in self.systems:
-                message = f"{name!r} is both a component and a system. Rename one."
-                raise InputError(message, self.place(name))
-            parts[name] = part = self._component(self.text(name, "a component"), spec, name)
-            if isinstance(part, Component):
-                for mode in map(part.mode, part.modes):
-                    parts.setdefault(mode.name, mode)
+            part = self._component(self.text(name, "a component"), spec, name)
+            modes = map(part.mode, part.modes) if isinstance(part, Component) else ()
+            for key, each in {name: part, **{mode.name: mode for mode in modes}}.items():
+                if key in self.systems or parts.setdefault(key, each) is not each:
+                    other = parts[key] if key not in self.systems else "a system"
+                    message = f"the name {key!r} is taken by both {each} and {other}. Rename one."
+                    raise InputError(message, self.place(name))
         defined = {str(name): self.parts[name] for name in (*components, *self.systems)}
         named = fields.get("top") if top is None else top
         wanted = None if named is None else self.text(named, "top")
@@ -136,7 +139,7 @@ class _ModelReader(FieldReader):
             for key, value in fields.items():
                 where = f"{what}: {key}"
                 if key in COMPONENT_NUMBERS:
-                    given[key] = self.number(value, where)
+                    given[key] = self.number(value, where, timed=key == "unavailability")
                 elif key in ("life", "repair"):
                     given[key] = self.lifetime(value, where)
                 elif key == "test":
@@ -145,6 +148,8 @@ class _ModelReader(FieldReader):
                 elif key == "modes":
                     modes = self.mapping(value, where).items()
                     given[key] = {m: self._component(f"{name}.{m}", v, m) for m, v in modes}
+                    if not all(isinstance(mode, Component) for mode in given[key].values()):
+                        raise InputError(f"{where} cannot hold a system. Use a component's entry.")
             return Component(name, **given)
 
     def _from_library(self, name: str, spec: Any, what: str) -> Part:
@@ -160,7 +165,7 @@ class _ModelReader(FieldReader):
 
     def _part(self, spec: Any, owner: str) -> Building[Part, Part]:
         if isinstance(spec, Mapping):
-            return (yield from self._system(spec, None, owner))
+            return (yield self._system(spec, None, owner))
         name = self.text(spec, f"a part of {owner}")
         if name not in self.parts.built and name not in self.systems:
             hint = suggestion(name, [*self.parts.built, *self.systems])
@@ -178,7 +183,10 @@ class _ModelReader(FieldReader):
         what = owner if name is None else f"system {name!r}"
         if not isinstance(spec, Mapping):
             raise self.wrong(spec, what, "a mapping such as {series: [a, b]}")
-        if "library" in spec and name is not None:
+        if "library" in spec:
+            if name is None:
+                message = f"{what} has a library part without a name. Put it under `components:`."
+                raise InputError(message, self.place(spec))
             return self._from_library(name, spec, what)
         kinds = [key for key in spec if key in SYSTEM_KINDS]
         if len(kinds) != 1:
@@ -249,7 +257,7 @@ class _ModelReader(FieldReader):
         return Environment(**self._settings(self.record(value, what, keys, keys[:3]), what))
 
     def _factor(self, value: Any, what: str) -> float | dict[str, float]:
-        if isinstance(value, Mapping) and all(str(name) in self.parts.built for name in value):
+        if isinstance(value, Mapping) and (len(value) != 1 or str(*value) in self.parts.built):
             return {str(name): self.number(factor, what) for name, factor in value.items()}
         return self.number(value, what)
 
@@ -265,7 +273,9 @@ class _ModelReader(FieldReader):
             links.append(Link(start, end, via, self.flag(link.get("directed", directed), where)))
         for node, spec in self.mapping(fields.get("nodes"), f"{what}: nodes").items():
             nodes[node] = yield from self._part(spec, what)
-        source, sink = (self.label(fields.get(key), f"{what}: {key}") for key in keys[1:3])
+        source, sink = (
+            self.text(fields[k], f"{what}: {k}") if k in fields else None for k in keys[1:3]
+        )
         terminals = fields.get("terminals")
         if terminals is not None:
             terminals = "all" if terminals == "all" else self.names(terminals, f"{what}: terminals")

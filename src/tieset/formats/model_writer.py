@@ -9,7 +9,7 @@ import yaml
 
 from tieset.errors import InputError
 from tieset.formats.model_reader import FORMAT_VERSION, STANDBY_KEYS
-from tieset.formats.naming import named_values
+from tieset.formats.naming import Namer, named_values
 from tieset.model import (
     Capacity,
     Component,
@@ -51,6 +51,10 @@ def data_text(data: Mapping[str, Any]) -> str:
         def ignore_aliases(self, _: object) -> bool:
             return True
 
+        def represent_scalar(self, tag: str, value: str, style: str | None = None) -> Any:
+            # The reader trims every kind of space from what is not quoted.
+            return super().represent_scalar(tag, value, style if value == value.strip() else '"')
+
         def represent_mapping(self, tag: str, mapping: Any, flow_style: Any = None) -> Any:
             # A definition that fits on a line reads best on one.
             one_line = id(mapping) in definitions and len(repr(mapping)) < 100
@@ -65,7 +69,7 @@ def data_text(data: Mapping[str, Any]) -> str:
 class _ModelWriter:
     def __init__(self, model: Model, references: bool) -> None:
         self.model, self.references = model, references
-        self.values = named_values(model)
+        self.values = named_values([*walk(model.top, *model.others), *model.common_cause])
         self.parts = walk(*model.others, model.top, into=lambda p: not (references and p.origin))
         uses = Counter(inner for part in self.parts for inner in part.parts)
         self.named = {model.top, *(part for part in self.parts if getattr(part, "name", None))}
@@ -79,7 +83,8 @@ class _ModelWriter:
                 self.named.add(part)
 
     def data(self) -> dict[str, Any]:
-        model = self.model
+        model, unique = self.model, Namer()
+        time = model.mission_time
         definitions: dict[bool, dict[str, Any]] = {True: {}, False: {}}
         for part in self.parts:
             if part in self.named and not isinstance(part, Mode):
@@ -88,11 +93,11 @@ class _ModelWriter:
             "tieset": FORMAT_VERSION,
             "name": model.name,
             "time_unit": model.time_unit,
-            "mission_time": self._value(model.mission_time),
+            "mission_time": None if time is None else self._value(float(time)),
             "parameters": {name: self._formula(value) for name, value in self.values.values()},
             "components": definitions[True],
             "systems": definitions[False],
-            "common_cause": {group.name: self._value(group) for group in model.common_cause},
+            "common_cause": {unique(each.name): self._value(each) for each in model.common_cause},
             "top": model.name_of(model.top),
         }
         return {key: value for key, value in data.items() if value not in (None, {})}
@@ -166,6 +171,8 @@ class _ModelWriter:
                 return {part.kind: part.k, "of": value(part.inputs)}
             case Capacity():
                 sizes = dict(zip(value(part.inputs), value(part.capacities), strict=True))
+                if len(sizes) < len(part.inputs):
+                    raise InputError(f"{part} lists one part twice. Give it one capacity.")
                 return {"capacity": sizes, "demand": value(part.demand)}
             case Sets():
                 return {part.kind: value(part.sets)}

@@ -18,12 +18,26 @@ MAX_DEPTH = 300
 MAX_ALIASED = 5_000_000  # values that aliases may stand for, in all
 
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w")
+_BYTES_PER_VALUE = 500  # as measured, with the model that is made of it
+_STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}
+_JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
+_JSON_ONLY = re.compile(r"\\u[dD][89abAB]|[\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 class Text(str):
     line: int
+
+
+class Nothing(Text):
+    """An unquoted `null`, `~` or blank: no value, or a name where one is needed."""
+
+
+class Merge(Text):
+    """An unquoted `<<`."""
+
+
+_SPECIAL = {"": Nothing, "~": Nothing, "null": Nothing, "<<": Merge}
 
 
 class Items(list[Any]):
@@ -45,8 +59,8 @@ def decode(content: bytes) -> str:
 
 
 def parse(text: str, file: str) -> Any:
-    # JSON writes rare characters as pairs of escapes, which YAML does not allow.
-    text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
+    if text.lstrip().startswith("{") and _JSON_ONLY.search(text):
+        text = _JSON_STRING.sub(_as_yaml_string, text)
     try:
         return _build(_Parser(text), file)
     except yaml.MarkedYAMLError as error:
@@ -55,6 +69,15 @@ def parse(text: str, file: str) -> Any:
     except (yaml.YAMLError, UnicodeError) as error:
         cause = getattr(error, "reason", error)
         raise InputError(f"is not plain text ({cause}). Save it as UTF-8.", Place(file)) from None
+
+
+def _as_yaml_string(string: re.Match[str]) -> str:
+    """JSON allows pairs of escapes, and some raw characters, that YAML refuses or folds."""
+    try:
+        value = json.loads(string[0]) if _JSON_ONLY.search(string[0]) else None
+    except ValueError:
+        value = None
+    return string[0] if value is None else '"' + "".join(f"\\U{ord(c):08x}" for c in value) + '"'
 
 
 def _syntax_advice(error: yaml.MarkedYAMLError, text: str) -> str:
@@ -68,48 +91,63 @@ def _syntax_advice(error: yaml.MarkedYAMLError, text: str) -> str:
 def _build(parser: Any, file: str) -> Any:
     documents = Items()
     open_values: list[Any] = [documents]  # a mapping is collected as its keys and values in turn
-    starts: list[tuple[Any, int]] = []
-    anchors: dict[str, tuple[Any, int]] = {}
-    count = aliased = 0
+    starts: list[tuple[Any, int, int]] = []
+    anchors: dict[str, tuple[Any, int, int]] = {}
+    count = aliased = deepest = 0
     while event := parser.get_event():
         kind, line = type(event), event.start_mark.line + 1
         value: Any
         if kind is yaml.ScalarEvent:
-            value, size = Text(event.value), 1
+            # YAML keeps the no-break spaces that come with pasted text, and nobody sees them.
+            text = event.value if event.style else event.value.strip()
+            value, size, height = (Text if event.style else _SPECIAL.get(text, Text))(text), 1, 0
             value.line = line
         elif kind is yaml.SequenceStartEvent or kind is yaml.MappingStartEvent:
-            if len(starts) >= MAX_DEPTH:
-                message = f"is nested over {MAX_DEPTH} deep. Give inner systems names of their own."
-                raise InputError(message, Place(file, line))
-            starts.append((event, count))
+            starts.append((event, count, deepest))
             open_values.append(Items())
+            deepest = _within_depth(len(starts), file, line)
             continue
         elif kind is yaml.SequenceEndEvent or kind is yaml.MappingEndEvent:
-            (event, before), value = starts.pop(), open_values.pop()
+            (event, before, deepest_before), value = starts.pop(), open_values.pop()
             if kind is yaml.MappingEndEvent:
                 value = _fields(value, file)
             value.line, size = event.start_mark.line + 1, count - before + 1
+            height, deepest = deepest - len(starts), max(deepest, deepest_before)
         elif kind is yaml.AliasEvent:
             if event.anchor not in anchors:
                 message = f"*{event.anchor} refers to no finished &{event.anchor} above it."
                 raise InputError(message, Place(file, line))
-            value, size = anchors[event.anchor]
+            value, size, height = anchors[event.anchor]
             count, aliased = count + size, aliased + size
+            deepest = max(deepest, _within_depth(len(starts) + height, file, line))
             if aliased > MAX_ALIASED:
                 message = f"its aliases stand for over {MAX_ALIASED:,} values. Use named systems."
                 raise InputError(message, Place(file, line))
+            open_values[-1].append(value)
+            continue
         else:
             continue
+        if event.tag and event.tag not in _STANDARD_TAGS:
+            message = f"the YAML tag {event.tag!r} is not read. Remove it, or quote the name."
+            raise InputError(message, Place(file, value.line))
         if event.anchor:
-            anchors[event.anchor] = value, size
+            anchors[event.anchor] = value, size, height
         open_values[-1].append(value)
         count += 1
-        if count % 2**16 == 0:
+        if (count - aliased) % 2**14 == 0:
             current_budget().check("reading the model")
+            current_budget().require(count * _BYTES_PER_VALUE, "reading the model")
     filled = [document for document in documents if document]
     if len(filled) > 1:
         raise InputError("holds several documents. Keep one.", Place(file, filled[1].line))
     return filled[0] if filled else None
+
+
+def _within_depth(depth: int, file: str, line: int) -> int:
+    if depth > MAX_DEPTH:
+        message = f"is nested over {MAX_DEPTH} deep. Give inner systems names of their own."
+        raise InputError(message, Place(file, line))
+    return depth
 
 
 def _fields(entries: list[Any], file: str) -> Fields:
@@ -117,7 +155,7 @@ def _fields(entries: list[Any], file: str) -> Fields:
     for key, value in zip(entries[::2], entries[1::2], strict=True):
         if not isinstance(key, str):
             raise InputError("a key must be a name, not a list or mapping.", Place(file, key.line))
-        if key == "<<":
+        if isinstance(key, Merge):
             merged += value if isinstance(value, list) else [value]
         elif key in fields:
             first = next(each for each in entries[::2] if each == key)

@@ -17,10 +17,15 @@ from tieset.model.operators import OPERATORS
 
 class Expression(float):
     arguments: tuple[float, ...] = ()
+    timed = False  # whether it depends on the time of the analysis
 
     def compute(self, *arguments: Any) -> Any:
         """The value for other values of the arguments, which may be arrays."""
         raise NotImplementedError
+
+    def __bool__(self) -> bool:
+        """A formula of the time is not nothing, even where it is 0 at the mission time."""
+        return self.timed or float(self) != 0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return float.__new__, (type(self), float(self)), vars(self)
@@ -34,7 +39,7 @@ class Parameter(Expression):
     def __new__(cls, name: str, value: float) -> Self:
         value = checks.finite(value, f"parameter {name!r}")
         self = super().__new__(cls, value)
-        self.name, self.arguments = name, (value,)
+        self.name, self.arguments, self.timed = name, (value,), uses_time(value)
         return self
 
     def compute(self, *arguments: Any) -> Any:
@@ -49,9 +54,13 @@ class Operation(Expression):
             with np.errstate(all="ignore"):
                 value = OPERATORS[operator](*map(np.float64, arguments))
         except TypeError:
-            raise InputError(f"{operator} cannot take {len(arguments)} arguments.") from None
+            message = (
+                f"{operator} cannot take {len(arguments)} argument{'s' * (len(arguments) != 1)}."
+            )
+            raise InputError(message) from None
         self = super().__new__(cls, value)
         self.operator, self.arguments = operator, arguments
+        self.timed = any(map(uses_time, arguments))
         return self
 
     @np.errstate(all="ignore")
@@ -86,16 +95,18 @@ class Uncertain(Expression):
         names, mean = DISTRIBUTIONS[distribution]
         if set(parameters) != set(names):
             raise InputError(f"a {distribution} value takes {listing(names)}.")
-        signed = distribution == "uniform"
+        signed = {"uniform": names, "normal": ("mean",)}.get(distribution, ())
         arguments = tuple(
-            (checks.finite if signed else checks.positive)(parameters[name], name) for name in names
+            (checks.finite if name in signed else checks.positive)(parameters[name], name)
+            for name in names
         )
-        if signed and arguments[0] > arguments[1]:
+        if distribution == "uniform" and arguments[0] > arguments[1]:
             raise InputError("a uniform value's low must not be above its high.")
         if parameters.get("error_factor", math.inf) < 1:
             raise InputError("error_factor must be 1 or more: it is the 95% point over the median.")
         self = super().__new__(cls, mean(*arguments))
         self.distribution, self.arguments = distribution, arguments
+        self.timed = any(map(uses_time, arguments))
         return self
 
     def compute(self, *arguments: Any) -> Any:
@@ -104,6 +115,8 @@ class Uncertain(Expression):
 
 class MissionTime(Expression):
     """The time of the analysis, inside a formula; as a number, the model's mission time."""
+
+    timed = True
 
     def compute(self, *arguments: Any) -> Any:
         return float(self)
@@ -139,4 +152,4 @@ def evaluate(value: float, given: Mapping[int, Any], time: Any = None) -> Any:
 
 
 def uses_time(value: object) -> bool:
-    return any(isinstance(each, MissionTime) for each in expressions_in([value]))
+    return isinstance(value, Expression) and value.timed

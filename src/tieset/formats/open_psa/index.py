@@ -1,22 +1,31 @@
 """The definitions in a set of Open-PSA files, and the rules by which names find them."""
 
-import io
+import os
+from collections import deque
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from lxml import etree
-
 from tieset.errors import InputError, Place, suggestion
-from tieset.files import read_bytes
+from tieset.files import MAX_FILE_BYTES, read_bytes
+from tieset.formats.open_psa.xml_text import (
+    XINCLUDE,
+    Element,
+    content_of,
+    label_of,
+    parse,
+    refuse_unread,
+)
 
-Element = etree._Element
-NAME_ATTRIBUTE, TIME_ATTRIBUTE = "tieset-name", "tieset-mission-time"
+# What Tieset writes where the format has no place for it.
+NAME_ATTRIBUTE = "tieset-name"
+TIME_ATTRIBUTE = "tieset-mission-time"
+UNIT_ATTRIBUTE = "tieset-time-unit"
+MOST_FILES = 1000
 
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _CONTAINERS = ("define-fault-tree", "define-component")
-_INCLUDES = ("include", "{http://www.w3.org/2001/XInclude}include")
-_MOST_INCLUDES = 1000
+_WHOLE_FILE = (None, "xpointer(opsa-mef/*)", "xpointer(/opsa-mef/*)")
 
 
 class Entry(NamedTuple):
@@ -66,29 +75,51 @@ class Names:
         name, keys = user.attribute(reference, "name"), self._keys_by_path
         key = keys.get(user.scope + name) or (name if name in self.entries else keys.get(name))
         if key is None:
-            hint = suggestion(name, self.entries) or " Give the file that defines it too."
+            paths = (path for path in keys if path.endswith(f".{name}"))
+            if path := next(paths, None):
+                raise user.error(reference, f"{name!r} is private. Refer to it as {path!r}.")
+            hint = suggestion(name, self.entries) or " Define it, or give the file that does."
             raise user.error(reference, f"the {self.noun} {name!r} is not defined.{hint}")
         return key
+
+
+class _File(NamedTuple):
+    name: str
+    content: bytes
+    folder: Path  # what it includes must be in here
+    scope: str = ""
+    private: bool = False
 
 
 class Index:
     def __init__(self, contents: Mapping[str, bytes]) -> None:
         self.events, self.parameters = Names("event"), Names("parameter")
-        self.groups: list[tuple[Entry, list[str]]] = []
-        self.group_of: dict[str, Entry] = {}
+        self.groups = Names("common-cause group")
+        self.members: dict[str, list[str]] = {}  # the keys of each group's events
         self.trees: list[str] = []
         self.roots: list[Entry] = []
-        self._read = {Path(file).resolve() for file in contents}
-        for file, content in contents.items():
-            self._add_file(file, content, Path(file).resolve().parent, "", False)
+        self._scopes = {Path(file).resolve(): "" for file in contents}
+        self._size = sum(map(len, contents.values()))
+        self._waiting = deque(
+            _File(file, content, Path(file).resolve().parent) for file, content in contents.items()
+        )
+        while self._waiting:
+            file = self._waiting.popleft()
+            root = Entry(parse(file.content, file.name), file.name, file.scope)
+            if root.element.tag == "opsa-mef":
+                self.roots.append(root)
+                self._add(content_of(root.element), root, file.folder, file.private)
+            elif file.name in contents:
+                message = f"begins with <{root.element.tag}>, but Open-PSA begins with <opsa-mef>."
+                raise root.error(root.element, message)
+            else:
+                self._add([root.element], root, file.folder, file.private)
+            refuse_unread(root.element, file.name)
 
-    def _add_file(self, file: str, content: bytes, folder: Path, scope: str, private: bool) -> None:
-        root = Entry(_parse(content, file), file, scope)
-        self.roots.append(root)
-        self._add_children(root, folder, private)
-
-    def _add_children(self, container: Entry, folder: Path, inherited: bool) -> None:
-        for element in content_of(container.element):
+    def _add(
+        self, elements: list[Element], container: Entry, folder: Path, inherited: bool
+    ) -> None:
+        for element in elements:
             entry = Entry(element, container.file, container.scope)
             role = element.get("role")
             if role not in (None, "public", "private"):
@@ -101,14 +132,15 @@ class Index:
             elif element.tag in _CONTAINERS:
                 name = entry.attribute(element, "name")
                 self.trees += [] if entry.scope else [label_of(element) or name]
-                self._add_children(entry._replace(scope=f"{entry.scope}{name}."), folder, private)
+                inner = entry._replace(scope=f"{entry.scope}{name}.")
+                self._add(content_of(element), inner, folder, private)
             elif element.tag == "model-data":
-                self._add_children(entry, folder, private)
+                self._add(content_of(element), entry, folder, private)
             elif element.tag == "define-CCF-group":
                 members = (entry._replace(element=each) for each in element.iterfind("members/*"))
-                self.groups.append((entry, [self.events.add(each, private) for each in members]))
-                self.group_of |= dict.fromkeys(self.groups[-1][1], entry)
-            elif element.tag in _INCLUDES:
+                keys = [self.events.add(each, private) for each in members]
+                self.members[self.groups.add(entry, private)] = keys
+            elif element.tag in ("include", XINCLUDE):
                 self._include(entry, folder, private)
             else:
                 raise entry.unsupported(element)
@@ -116,52 +148,21 @@ class Index:
     def _include(self, entry: Entry, folder: Path, private: bool) -> None:
         element = entry.element
         name = entry.attribute(element, "file" if element.tag == "include" else "href")
-        path = Path(entry.file).parent / name
-        if "://" in name or not path.resolve().is_relative_to(folder) or element.get("xpointer"):
-            message = f"{name!r} is not a whole file in the model's folder. Copy it there."
+        path = Path(entry.file).parent / name.replace("\\", "/")
+        if element.get("xpointer") not in _WHOLE_FILE or element.get("parse", "xml") != "xml":
+            raise entry.error(element, f"only the whole of {name!r} can be included, as XML.")
+        if not os.path.isfile(path) or not path.resolve().is_relative_to(folder):  # noqa: PTH113
+            message = f"{name!r} is not a file in the model's folder. Copy it there."
             raise entry.error(element, message)
-        if len(self._read) > _MOST_INCLUDES:
-            raise entry.error(element, f"over {_MOST_INCLUDES} files are included. Merge some.")
-        if path.resolve() not in self._read:
-            self._read.add(path.resolve())
-            self._add_file(str(path), read_bytes(path), folder, entry.scope, private)
-
-
-def content_of(element: Element) -> list[Element]:
-    return [child for child in element if child.tag not in ("label", "attributes")]
-
-
-def label_of(element: Element) -> str | None:
-    return " ".join((element.findtext("label") or "").split()) or None
-
-
-def attribute_of(element: Element, name: str) -> str | None:
-    found = (each for each in element.iterfind("attributes/attribute") if each.get("name") == name)
-    return next((each.get("value") for each in found), None)
-
-
-def _parse(content: bytes, file: str) -> Element:
-    parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
-    )
-    try:
-        # Editors leave blank lines above the declaration, which XML forbids.
-        tree = etree.parse(io.BytesIO(_declaration_first(content)), parser)
-    except etree.XMLSyntaxError as error:
-        message = f"is not well-formed XML: {error.msg}. Mend it, or save it again as UTF-8."
-        raise InputError(message, Place(file, error.lineno or None)) from None
-    root, declarations = tree.getroot(), tree.docinfo.internalDTD
-    if declarations is not None and declarations.entities():  # type: ignore[union-attr]
-        raise InputError("declares XML entities, which are not read. Write them out.", Place(file))
-    if root.tag != "opsa-mef":
-        message = f"begins with <{root.tag}>, but an Open-PSA model begins with <opsa-mef>."
-        raise InputError(message, Place(file, root.sourceline))  # type: ignore[arg-type]
-    return root
-
-
-def _declaration_first(content: bytes) -> bytes:
-    """Move leading white space behind the declaration, so that lines keep their numbers."""
-    body = content.lstrip()
-    if len(body) == len(content) or not body.startswith(b"<?xml"):
-        return content
-    return body.replace(b"?>", b"?>" + content[: -len(body)], 1)
+        if path.resolve() in self._scopes:
+            if self._scopes[path.resolve()] != entry.scope:
+                message = f"{name!r} is already read in another container. Include a copy of it."
+                raise entry.error(element, message)
+            return
+        self._scopes[path.resolve()] = entry.scope
+        content = read_bytes(path.resolve())
+        self._size += len(content)
+        if len(self._scopes) > MOST_FILES or self._size > MAX_FILE_BYTES:
+            limits = f"{MOST_FILES:,} files or {MAX_FILE_BYTES // 2**20} MB"
+            raise entry.error(element, f"the model includes over {limits}. Make it smaller.")
+        self._waiting.append(_File(str(path), content, folder, entry.scope, private))

@@ -3,20 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tieset.errors import Place, located
+from tieset.errors import InputError, Place, located
 from tieset.formats.definitions import Building, Definitions, choose_top
 from tieset.formats.open_psa.index import (
     NAME_ATTRIBUTE,
     TIME_ATTRIBUTE,
-    Element,
+    UNIT_ATTRIBUTE,
     Entry,
     Index,
-    attribute_of,
-    content_of,
-    label_of,
 )
-from tieset.formats.open_psa.values import Values, failure_fields
-from tieset.model import CommonCause, Component, Constant, Gate, Model, Part
+from tieset.formats.open_psa.values import Values, constant, failure_fields
+from tieset.formats.open_psa.xml_text import Element, attribute_of, content_of, label_of
+from tieset.model import CommonCause, Component, Constant, Gate, Model, Part, checks
 
 DEFAULT_MISSION_TIME = 8760.0
 
@@ -24,6 +22,11 @@ _REFERENCES = ("gate", "basic-event", "house-event", "event")
 _CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "imply", "atleast", "cardinality")
 # Each common-cause model's field, and the level of its first factor.
 _GROUP_MODELS = {"beta-factor": ("beta", 2), "MGL": ("mgl", 2), "alpha-factor": ("alpha", 1)}
+_GROUP_CONTENT = {
+    "define-CCF-group": ("members", "distribution", "factor", "factors"),
+    "members": ("basic-event",),
+    "factors": ("factor",),
+}
 
 
 def read_open_psa(contents: Mapping[str, bytes], top: str | None = None) -> Model:
@@ -34,28 +37,50 @@ def read_open_psa(contents: Mapping[str, bytes], top: str | None = None) -> Mode
 class _Reader:
     def __init__(self, index: Index) -> None:
         self.index, self.entries = index, index.events.entries
-        self.root = root = index.roots[0]
-        given = attribute_of(root.element, TIME_ATTRIBUTE)
-        try:
-            self.mission_time = DEFAULT_MISSION_TIME if given is None else float(given)
-        except ValueError:
-            raise root.error(root.element, f"{TIME_ATTRIBUTE} must be a number.") from None
-        self.values = Values(index, self.mission_time)
+        self.mission_time = self._mission_time()
+        self.values = Values(index, self.mission_time or 0.0)
         self.parts = Definitions(self._event, self._place)
 
     def model(self, top: str | None) -> Model:
+        groups = tuple(map(self._group, self.index.members))
         parts: dict[str, Any] = {key: self.parts[key] for key in self.entries}
-        by_name = {part.name: part for part in parts.values()}
-        root, trees = self.root.element, self.index.trees
-        with located(Place(self.root.file)):
+        by_name: dict[str, Part] = {}
+        for key, part in parts.items():
+            if by_name.setdefault(part.name, part) is not part:
+                message = f"{key!r} and another event are both named {part.name!r}."
+                raise InputError(f"{message} Change the {NAME_ATTRIBUTE} attribute.", part.place)
+        (root, file, _), trees = self.index.roots[0], self.index.trees
+        unit = self._setting(UNIT_ATTRIBUTE)
+        with located(Place(file)):
             return Model(
-                choose_top(parts if top in parts else by_name, top, None),
+                choose_top(parts | by_name if top else by_name, top, None),
                 name=label_of(root) or root.get("name") or (trees[0] if len(trees) == 1 else None),
-                time_unit=None if attribute_of(root, TIME_ATTRIBUTE) else "hour",
+                time_unit=None if unit == "none" else unit or "hour",
                 mission_time=self.mission_time,
-                common_cause=tuple(self._group(*group) for group in self.index.groups),
+                common_cause=groups,
                 others=tuple(parts.values()),
             )
+
+    def _setting(self, name: str) -> str | None:
+        """An attribute of the whole model, which any of its files may give."""
+        found = None
+        for root in self.index.roots:
+            if (given := attribute_of(root.element, name)) is not None:
+                if found not in (None, given):
+                    message = f"{name} is {given!r} here and {found!r} in another file. Keep one."
+                    raise root.error(root.element, message)
+                found = given
+        return found
+
+    def _mission_time(self) -> float | None:
+        if (given := self._setting(TIME_ATTRIBUTE)) in (None, "none"):
+            return None if given else DEFAULT_MISSION_TIME
+        try:
+            return checks.non_negative(float(str(given)), TIME_ATTRIBUTE)
+        except ValueError:
+            root = self.index.roots[0]
+            message = f"{TIME_ATTRIBUTE} must be a number, 0 or more, not {given!r}."
+            raise root.error(root.element, message) from None
 
     def _place(self, key: str) -> Place:
         return self.entries[key].at(self.entries[key].element)
@@ -72,11 +97,11 @@ class _Reader:
                 raise entry.error(element, f"gate {key!r} needs exactly one formula.")
             return (yield from self._formula(content[0], entry, naming))
         if element.tag == "define-house-event":
-            return Constant(bool(content and self.values.inside(element, entry)), **naming)
-        if group := self.index.group_of.get(key):
-            value = self.values.inside(_child(group, "distribution"), group)
-        else:
-            value = self.values.inside(element, entry)
+            if [each.tag for each in content] not in ([], ["constant"], ["bool"]):
+                message = f'house event {key!r} takes one <constant value="true"/>, or "false".'
+                raise entry.error(element, message)
+            return Constant(bool(content and constant(content[0], entry)), **naming)
+        value = self.values.inside(element, entry)
         with located(naming["place"]):
             return Component(**naming, **failure_fields(value))
 
@@ -85,9 +110,7 @@ class _Reader:
     ) -> Building[Part, Part]:
         tag = element.tag
         if tag in ("constant", "bool"):
-            if element.get("value") not in ("true", "false"):
-                raise entry.error(element, f'<{tag}> needs value="true" or value="false".')
-            return Constant(element.get("value") == "true", **naming)
+            return Constant(bool(constant(element, entry)), **naming)
         if tag not in _CONNECTIVES and tag not in _REFERENCES:
             raise entry.unsupported(element)
         inputs = []
@@ -110,37 +133,45 @@ class _Reader:
             raise entry.error(reference, message)
         return key
 
-    def _group(self, entry: Entry, members: list[str]) -> CommonCause:
+    def _group(self, key: str) -> CommonCause:
+        entry = self.index.groups.entries[key]
         element = entry.element
         if (model := entry.attribute(element, "model")) not in _GROUP_MODELS:
             message = f"the {model} model is not supported. Use beta-factor, MGL or alpha-factor."
             raise entry.error(element, message)
-        for child in content_of(element):
-            if child.tag not in ("members", "distribution", "factor", "factors"):
-                raise entry.unsupported(child)
+        for holder in (element, *element.iterfind("members"), *element.iterfind("factors")):
+            for child in content_of(holder):
+                if child.tag not in _GROUP_CONTENT[holder.tag]:
+                    raise entry.unsupported(child)
+        if len(distributions := element.findall("distribution")) != 1:
+            raise entry.error(element, f"group {key!r} needs exactly one <distribution>.")
+        # Read once, so that an uncertain value in it is one quantity for all the members.
+        value = self.values.inside(distributions[0], entry)
+        members = []
+        for member in self.index.members[key]:
+            name = attribute_of(element, f"{NAME_ATTRIBUTE}-{member}") or member
+            with located(place := self._place(member)):
+                self.parts.built[member] = Component(name, place=place, **failure_fields(value))
+            members.append(name)
+        with located(place := entry.at(element)):
+            name, label = attribute_of(element, NAME_ATTRIBUTE) or key, label_of(element)
+            factors = self._factors(entry, model)
+            return CommonCause(name, tuple(members), label=label, place=place, **factors)
+
+    def _factors(self, entry: Entry, model: str) -> dict[str, Any]:
         field, first = _GROUP_MODELS[model]
-        listed = [*element.iterfind("factor"), *element.iterfind("factors/*")]
+        listed = [*entry.element.iterfind("factor"), *entry.element.iterfind("factors/factor")]
         by_level = {
-            factor.get("level", str(level)).strip(): self.values.inside(factor, entry)
+            factor.get("level", str(level)).strip(): self.values.steady(factor, entry)
             for level, factor in enumerate(listed, first)
         }
         levels = [str(level) for level in range(first, first + len(listed))]
         if field == "beta" and len(listed) == 1:
-            factors: Any = by_level.popitem()[1]
-        elif field != "beta" and by_level.keys() == set(levels):
-            factors = tuple(by_level[level] for level in levels)
-        else:
-            wanted = "one factor" if field == "beta" else f"a factor for each level from {first} up"
-            raise entry.error(element, f"a {model} group needs {wanted}.")
-        with located(place := entry.at(element)):
-            name, label = entry.attribute(element, "name"), label_of(element)
-            return CommonCause(name, tuple(members), label=label, place=place, **{field: factors})
-
-
-def _child(entry: Entry, tag: str) -> Element:
-    if (child := entry.element.find(tag)) is None:
-        raise entry.error(entry.element, f"<{entry.element.tag}> needs a <{tag}>.")
-    return child
+            return {field: by_level.popitem()[1]}
+        if field != "beta" and by_level.keys() == set(levels):
+            return {field: tuple(by_level[level] for level in levels)}
+        wanted = "one factor" if field == "beta" else f"a factor for each level from {first} up"
+        raise entry.error(entry.element, f"a {model} group needs {wanted}.")
 
 
 def _connect(
@@ -156,19 +187,25 @@ def _connect(
         return Gate("vote", inputs, k) if 0 < k <= len(inputs) else Constant(k == 0)
 
     tag: Any = element.tag
-    if tag in ("imply", "iff") and len(inputs) != 2:
+    if not inputs:
+        raise entry.error(element, f"<{tag}> has no arguments. Give it at least one.")
+    if tag == "imply" and len(inputs) != 2:
         raise entry.error(element, f"<{tag}> takes two arguments, and has {len(inputs)}.")
     match tag:
         case "and" | "or" | "not" | "xor":
             return Gate(tag, inputs, **naming)
         case "atleast":
             return Gate("vote", inputs, count("min"), **naming)
+        case "iff" if len(inputs) % 2:  # a chain of them holds if an even number are false
+            return Gate("xor", inputs, **naming)
         case "nand" | "nor" | "iff":
             inner: Any = {"nand": "and", "nor": "or", "iff": "xor"}[tag]
             return Gate("not", (Gate(inner, inputs),), **naming)
         case "imply":
             return Gate("or", (Gate("not", inputs[:1]), inputs[1]), **naming)
         case "cardinality":
+            if count("min") > min(count("max"), len(inputs)):
+                raise entry.error(element, "<cardinality> can never hold. Lower its min.")
             too_many = Gate("not", (at_least(count("max") + 1),))
             return Gate("and", (at_least(count("min")), too_many), **naming)
     return Gate("or", inputs, **naming)  # a gate that is just another event

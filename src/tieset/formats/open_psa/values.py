@@ -6,14 +6,15 @@ from typing import Any
 
 from tieset.errors import InputError, located, warn
 from tieset.formats.definitions import Building, Definitions
-from tieset.formats.open_psa.index import Element, Entry, Index, content_of
-from tieset.model import Operation, Parameter, PeriodicTest, Uncertain, Weibull
+from tieset.formats.open_psa.index import NAME_ATTRIBUTE, Entry, Index
+from tieset.formats.open_psa.xml_text import Element, attribute_of, content_of
+from tieset.model import Expression, Operation, Parameter, PeriodicTest, Uncertain, Weibull
 from tieset.model.expressions import DISTRIBUTIONS, MissionTime, uses_time
 from tieset.model.operators import OPERATORS
 
 _Z95 = NormalDist().inv_cdf(0.95)
 _TRUTH = {"true": 1.0, "1": 1.0, "false": 0.0, "0": 0.0}
-_OTHER_TIME_UNITS = ("years", "years-1", "fit")
+_PLAIN_UNITS = (None, "bool", "int", "float", "demands", "hours", "hours-1")
 
 
 class _RepairedTest(float):
@@ -25,6 +26,7 @@ class _RepairedTest(float):
 class Values:
     def __init__(self, index: Index, mission_time: float) -> None:
         self._index, self._time = index, MissionTime(mission_time)
+        self._units_seen = set(_PLAIN_UNITS)
         entries = index.parameters.entries
         self._parameters = Definitions(
             self._parameter, lambda key: entries[key].at(entries[key].element)
@@ -36,14 +38,29 @@ class Values:
         """The value of the one expression in an element."""
         return self._parameters.finish(self._only(holder, entry))
 
+    def steady(self, holder: Element, entry: Entry) -> float:
+        """The same, where it must not change with the time."""
+        if uses_time(value := self.inside(holder, entry)) or isinstance(value, _RepairedTest):
+            raise entry.error(holder, f"<{holder.tag}> cannot depend on the time. Give a number.")
+        return value
+
+    def _note_unit(self, element: Element, entry: Entry) -> None:
+        if (unit := element.get("unit")) not in self._units_seen:
+            self._units_seen.add(unit)
+            message = (
+                f"the unit {unit!r} is not converted. Check that --time is in the rates' unit."
+            )
+            warn(message, entry.at(element))
+
     def _parameter(self, key: str) -> Building[float, float]:
         entry = self._index.parameters.entries[key]
+        self._note_unit(entry.element, entry)
         value = yield from self._only(entry.element, entry)
+        name = attribute_of(entry.element, NAME_ATTRIBUTE) or key
         with located(entry.at(entry.element)):
-            return value if isinstance(value, _RepairedTest) else Parameter(key, value)
+            return value if isinstance(value, _RepairedTest) else Parameter(name, value)
 
     def _only(self, holder: Element, entry: Entry) -> Building[float, float]:
-        _note_unit(holder, entry)
         if len(content := content_of(holder)) != 1:
             name = holder.get("name", holder.tag)
             message = f'{name!r} needs exactly one value, such as <float value="0.01"/>.'
@@ -53,11 +70,19 @@ class Values:
     def _value(self, element: Element, entry: Entry) -> Building[float, float]:
         tag = element.tag
         if tag in ("float", "int", "bool", "constant"):
-            return _constant(element, entry)
+            return constant(element, entry)
         if tag == "parameter":
-            return (yield self._index.parameters.find(element, entry))
+            key = self._index.parameters.find(element, entry)
+            unit, defined = element.get("unit"), self._index.parameters.entries[key].element
+            if unit and unit != defined.get("unit", unit):
+                message = (
+                    f"{key!r} is in {defined.get('unit')}, not in {unit}. Convert it yourself."
+                )
+                raise entry.error(element, message)
+            self._note_unit(element, entry)
+            return (yield key)
         if tag in ("system-mission-time", "mission-time"):
-            _note_unit(element, entry)
+            self._note_unit(element, entry)
             return self._time
         if tag == "pi":
             return math.pi
@@ -75,9 +100,10 @@ class Values:
     def _arguments(self, elements: Any, entry: Entry) -> Building[float, list[float]]:
         arguments = []
         for element in elements:
-            arguments.append((yield from self._value(element, entry)))
+            arguments.append((yield self._value(element, entry)))
             if isinstance(arguments[-1], _RepairedTest):
-                raise entry.unsupported(element)
+                message = "a <periodic-test> of 5 arguments must be a basic event's whole value."
+                raise entry.error(element, message)
         return arguments
 
     def _switch(self, element: Element, entry: Entry) -> Building[float, float]:
@@ -90,19 +116,16 @@ class Values:
         return value
 
 
-def _constant(element: Element, entry: Entry) -> float:
-    text = entry.attribute(element, "value")
+def constant(element: Element, entry: Entry) -> float:
+    text, is_truth = entry.attribute(element, "value"), element.tag in ("bool", "constant")
     try:
-        return _TRUTH[text] if element.tag in ("bool", "constant") else float(text)
+        number = _TRUTH[text.lower()] if is_truth else float(text)
     except (KeyError, ValueError):
-        wanted = "true or false" if element.tag in ("bool", "constant") else "a number such as 0.01"
-        raise entry.error(element, f"<{element.tag}> must be {wanted}, not {text!r}.") from None
-
-
-def _note_unit(element: Element, entry: Entry) -> None:
-    if (unit := element.get("unit")) in _OTHER_TIME_UNITS:
-        message = f"the unit {unit!r} is not converted. Check that --time is in the rates' unit."
-        warn(message, entry.at(element))
+        number = math.nan
+    if not math.isfinite(number):
+        wanted = "true or false" if is_truth else "a number such as 0.01"
+        raise entry.error(element, f"<{element.tag}> must be {wanted}, not {text!r}.")
+    return number
 
 
 def _deviate(kind: str, arguments: list[float]) -> float:
@@ -113,7 +136,7 @@ def _deviate(kind: str, arguments: list[float]) -> float:
         arguments = [Operation("exp", Operation("add", mu, variance)), spread]
     elif kind == "lognormal" and len(arguments) == 3:
         mean, factor, level = arguments
-        if not 0.5 < level < 1:
+        if not 0.5 < level < 1 or uses_time(level):
             raise InputError(f"the confidence level must lie between 0.5 and 1, not {level!r}.")
         power = _Z95 / NormalDist().inv_cdf(level)
         arguments = [mean, factor if power == 1 else Operation("pow", factor, power)]
@@ -160,7 +183,9 @@ def failure_fields(value: float) -> dict[str, Any]:
                 return {"failure_rate": rate}
             case "GLM", (on_demand, rate, repair_rate):
                 fields = {"failure_rate": rate, "repair_rate": repair_rate}
-                return fields | ({"initial_failure_probability": on_demand} if on_demand else {})
+                if on_demand or isinstance(on_demand, Expression):
+                    fields["initial_failure_probability"] = on_demand
+                return fields
             case "Weibull", (scale, shape, location):
                 return {"life": Weibull(shape, scale, location)}
             case "periodic-test", (rate, interval, first):

@@ -8,9 +8,10 @@ from lxml import etree
 from lxml.builder import E
 
 from tieset.errors import InputError, warn
-from tieset.formats.naming import named_values, unique
-from tieset.formats.open_psa.index import NAME_ATTRIBUTE, TIME_ATTRIBUTE, Element
+from tieset.formats.naming import Namer, named_values
+from tieset.formats.open_psa.index import NAME_ATTRIBUTE, TIME_ATTRIBUTE, UNIT_ATTRIBUTE
 from tieset.formats.open_psa.reader import DEFAULT_MISSION_TIME
+from tieset.formats.open_psa.xml_text import Element
 from tieset.model import (
     CommonCause,
     Component,
@@ -38,9 +39,14 @@ def open_psa_text(model: Model) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
 
 
-def _identifier(name: str, taken: set[str]) -> str:
-    plain = re.sub(r"[^A-Za-z0-9_-]|-(?=-|$)", "_", name)
-    return unique(plain if re.match("[A-Za-z_]", plain) else f"_{plain}", taken, "_")
+def _identifier(name: str) -> str:
+    plain = re.sub(r"[^A-Za-z0-9_-]|-(?=-|\Z)", "_", name)
+    return plain if re.match("[A-Za-z_]", plain) else f"_{plain}"
+
+
+def _renamed(given: str | None, identifier: str, key: str = NAME_ATTRIBUTE) -> dict[str, str]:
+    """The attribute that keeps a name which is no identifier."""
+    return {} if given in (identifier, None) else {key: str(given)}
 
 
 def _notes(label: str | None, **attributes: str) -> list[Element]:
@@ -57,21 +63,37 @@ def _refusal(part: object, reason: str) -> InputError:
 class _Writer:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.taken: set[str] = set()
+        self.unique = Namer("_")
         for part in model.parts:
             if isinstance(part, Dynamic) or getattr(part, "modes", None):
                 raise _refusal(part, "has states that depend on each other")
         grouped = [model.defined[name] for group in model.common_cause for name in group.members]
         self.grouped = set(grouped)
         parts = dict.fromkeys([*model.parts, *grouped])
-        self.names = {part: _identifier(model.name_of(part), self.taken) for part in parts}
-        used: set[str] = set()
-        self.values = {k: (_identifier(n, used), v) for k, (n, v) in named_values(model).items()}
+
+        def is_renamed(part: Part) -> bool:
+            return _identifier(model.name_of(part)) != getattr(part, "name", None)
+
+        # Names that can stay come first, so that no other part takes one of them.
+        self.names = {
+            part: self.unique(_identifier(model.name_of(part)))
+            for part in sorted(parts, key=is_renamed)
+        }
+        values, unique = named_values([*parts, *model.common_cause]), Namer("_")
+        self.values = {
+            key: (unique(_identifier(name)), name, value)
+            for key, (name, value) in sorted(
+                values.items(), key=lambda item: _identifier(item[1][0]) != item[1][0]
+            )
+        }
         self.gates: list[Element] = []
+        self.needed = {model.top}
 
     def root(self) -> Element:
         model, data = self.model, E("model-data")
         for part in reversed(model.parts):
+            if part not in self.needed:  # in no cut set of its network, and so like a second top
+                continue
             if isinstance(part, Constant):
                 truth = E.constant(value=str(part.failed).lower())
                 data.append(self._definition("house-event", part, truth))
@@ -80,32 +102,56 @@ class _Writer:
             elif part not in self.grouped:
                 data.append(self._definition("basic-event", part, self._law(part)))
         if not self.gates:
-            self._gate(self._reference(model.top))
-        for name, value in self.values.values():
-            data.append(E("define-parameter", self._expression(value), name=name))
-        time = {}
-        if model.mission_time not in (None, DEFAULT_MISSION_TIME):
-            time[TIME_ATTRIBUTE] = repr(float(model.mission_time or 0))
-            if data.find(".//system-mission-time") is not None:
-                warn(f"give other tools the mission time, {model.mission_time:g}, yourself.")
-        tree = E("define-fault-tree", *self.gates, name=_identifier(model.name or "tree", set()))
-        groups = map(self._group, model.common_cause)
-        return E("opsa-mef", *_notes(model.name, **time), tree, *groups, data)
+            self._new_gate(self._reference(model.top))
+        for identifier, name, value in self.values.values():
+            content = *_notes(None, **_renamed(name, identifier)), self._expression(value)
+            data.append(E("define-parameter", *content, name=identifier))
+        tree = E("define-fault-tree", *self.gates, name=_identifier(model.name or "tree"))
+        content = tree, *map(self._group, model.common_cause), data
+        is_timed = any(each.find(".//system-mission-time") is not None for each in content[1:])
+        self._warn_of_losses(is_timed)
+        return E("opsa-mef", *_notes(model.name, **self._times(is_timed)), *content)
+
+    def _times(self, is_timed: bool) -> dict[str, str]:
+        """The format has no place for the mission time, and counts in hours."""
+        time, unit = self.model.mission_time, self.model.time_unit
+        attributes = {}
+        if time != DEFAULT_MISSION_TIME and (is_timed or time is not None):
+            attributes[TIME_ATTRIBUTE] = "none" if time is None else repr(float(time))
+        if unit != "hour" and (is_timed or unit):
+            attributes[UNIT_ATTRIBUTE] = unit or "none"
+        return attributes
+
+    def _warn_of_losses(self, is_timed: bool) -> None:
+        model = self.model
+        if is_timed and model.mission_time != DEFAULT_MISSION_TIME:
+            time = "" if model.mission_time is None else f", {model.mission_time:g},"
+            warn(f"other tools assume 8760 hours. Give them the mission time{time} yourself.")
+        units = model.components.values()
+        losses = {
+            "parts that the top does not use": not self.names.keys() >= set(model.others),
+            "costs": any(unit.cost is not None for unit in units),
+            "the data behind fitted lives": any(unit.life and unit.life.fit for unit in units),
+        }
+        if lost := [what for what, happens in losses.items() if happens]:
+            warn(f"the Open-PSA file leaves out {' and '.join(lost)}. A .yaml file keeps all.")
 
     def _definition(self, kind: str, part: Part, content: Element) -> Element:
-        name, given = self.names[part], getattr(part, "name", None)
-        notes = _notes(part.label, **({} if given in (name, None) else {NAME_ATTRIBUTE: given}))
+        name = self.names[part]
+        notes = _notes(part.label, **_renamed(getattr(part, "name", None), name))
         return E(f"define-{kind}", *notes, content, name=name)
 
     def _reference(self, part: Part) -> Element:
+        self.needed.add(part)
         kind = {Component: "basic-event", Constant: "house-event"}.get(type(part), "gate")
         return E(kind, name=self.names[part])
 
     def _gate(self, formula: Element) -> Element:
         """A reference to the formula, since not every tool reads nested ones."""
-        if formula.get("name") and self.gates:
-            return formula
-        name = unique(f"gate_{len(self.taken)}", self.taken, "_")
+        return formula if formula.get("name") else self._new_gate(formula)
+
+    def _new_gate(self, formula: Element) -> Element:
+        name = self.unique("gate")
         self.gates.append(E("define-gate", formula, name=name))
         return E.gate(name=name)
 
@@ -126,13 +172,18 @@ class _Writer:
         arguments, needed = list(map(self._reference, part.inputs)), part.failures_needed
         if part.kind == "not":
             return E("not", *arguments)
+        if needed in (1, len(arguments)):
+            return self._joined("or" if needed == 1 else "and", arguments)
+        seen: set[Part] = set()
+        for at, each in enumerate(part.inputs):
+            if each in seen:  # not every tool takes an argument twice
+                arguments[at] = self._new_gate(arguments[at])
+            seen.add(each)
         if needed is None:
             formula = arguments.pop()
             while arguments:
                 formula = E.xor(arguments.pop(), self._gate(formula))
             return formula
-        if needed in (1, len(arguments)):
-            return self._joined("or" if needed == 1 else "and", arguments)
         return E.atleast(*arguments, min=str(needed))
 
     def _law(self, unit: Component) -> Element:
@@ -152,8 +203,9 @@ class _Writer:
             return self._call(
                 "periodic-test", [life.rate, *repair_rate, test.interval, first, time]
             )
-        if repair or initial:
-            return self._call("GLM", [initial or 0.0, life.rate, *(repair_rate or [0.0]), time])
+        if repair or initial is not None:
+            on_demand = 0.0 if initial is None else initial
+            return self._call("GLM", [on_demand, life.rate, *(repair_rate or [0.0]), time])
         return self._call("exponential", [life.rate, time])
 
     def _call(self, tag: str, arguments: Sequence[float]) -> Element:
@@ -185,13 +237,17 @@ class _Writer:
         given: Any = group.mgl or group.alpha or [group.beta]
         padded = [*given, *[0.0] * (len(members) + 1 - first - len(given))]
         factors = [E.factor(self._value(v), level=str(k)) for k, v in enumerate(padded, first)]
+        name = self.unique(_identifier(group.name))
+        names = _renamed(group.name, name)
+        for given, member in zip(group.members, map(self.names.__getitem__, members), strict=True):
+            names |= _renamed(given, member, f"{NAME_ATTRIBUTE}-{member}")
         return E(
             "define-CCF-group",
-            *_notes(group.label),
+            *_notes(group.label, **names),
             E.members(*map(self._reference, members)),
             E.distribution(self._law(typical_member(self.model, group))),
             factors[0] if model == "beta-factor" else E.factors(*factors),
-            name=_identifier(group.name, self.taken),
+            name=name,
             model=model,
         )
 
