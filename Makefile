@@ -12,7 +12,7 @@ serve: .venv/installed-web kernels
 	$(BIN)/tieset serve
 
 test: .venv/installed-dev kernels
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -137,3 +137,22 @@ def _random_network(rng, parts):
         [{"source": 0, "sink": count - 1}] * 2 + [{"terminals": "all"}, {"terminals": [0, 1, 2]}]
     )
     return ts.network(links, nodes=nodes, **ends)
+
+
+def tangled_tree(seed, events=14, gates=40, chance=0.05):
+    """A fault tree that shares so much that it has no modules."""
+    rng = random.Random(seed)
+    pool = [ts.Component(f"e{at}", failure_probability=chance) for at in range(events)]
+    cuts = [ts.and_(*rng.sample(pool, rng.randint(2, 4))) for _ in range(gates)]
+    return ts.Model(ts.or_(*cuts))
+
+
+def grid(side, reliability=0.9, one_way=lambda link: False):
+    """A square grid, from one corner to the opposite one."""
+    pairs = [(node, node + 1) for node in range(side * side) if (node + 1) % side]
+    pairs += [(node, node + side) for node in range(side * (side - 1))]
+    links = [
+        ts.link(*pair, ts.Component(f"l{at}", reliability=reliability), directed=one_way(at))
+        for at, pair in enumerate(pairs)
+    ]
+    return ts.network(links, 0, side * side - 1)

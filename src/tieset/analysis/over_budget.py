@@ -23,7 +23,7 @@ _FOUND = "minimal, and the most probable of those that the lower bound holds"
 
 
 def rounding_of(structure: Structure) -> str | None:
-    error = sum(sweep.function.error for sweep in structure.program.sweeps)
+    error = structure.rounding
     return f"variable elimination, with rounding of about {error:.0e}" if error > _EXACT else None
 
 

@@ -13,6 +13,8 @@ from tieset.structure.minimal_sets import Solutions, as_family, minimal_solution
 from tieset.structure.program import Assembler, Program
 from tieset.structure.simplify import simplify
 
+_WORST_ROUNDING = 1e-6  # past it, variable elimination gives way to a diagram again
+
 
 class Structure:
     """Takes the chances of independent events, shaped (events, *batch), in the order of `events`.
@@ -29,14 +31,21 @@ class Structure:
             if system in lowered.literals:  # not those inside a dependent block
                 wanted[name] = lowered.literals[system]
         self.coherent = is_monotone(lowered.logic, list(wanted.values()))
-        assembler = Assembler(lowered.logic, once)
-        roots = assembler.add(simplify(lowered.logic, list(wanted.values())))
-        self.roots = dict(zip(wanted, roots, strict=True))  # the program's literals of failure
-        self.program: Program = assembler.program()
+        self.rounding = 0.0  # the last evaluation's relative error, where it is worth knowing
+        self._logic = lowered.logic
+        self._wanted = dict(zip(wanted, simplify(self._logic, [*wanted.values()]), strict=True))
+        self._assemble(once)
         self._influenced: tuple[np.ndarray, evaluation.Influence] | None = None
 
     def evaluate(self, chances: Chances, of: str | None = None) -> Chances:
         up, down = evaluation.evaluate(self.program, chances, [self.roots[of]])
+        # A module's error is small beside the result if it is small beside either of the two.
+        noises = [sweep.function.noise for sweep in self.program.sweeps]
+        least = float(np.min([up, down], initial=1.0)) if noises else 1.0
+        self.rounding = sum(noise / max(own, least, 1e-300) for noise, own in noises)
+        if self.rounding > _WORST_ROUNDING:
+            self._assemble(once=False)
+            return self.evaluate(chances, of)
         return Chances(up[0], down[0])
 
     def evaluate_systems(self, chances: Chances) -> dict[str, Chances]:
@@ -92,6 +101,12 @@ class Structure:
 
         return cut_set_unions(self, chances)
 
+    def _assemble(self, once: bool) -> None:
+        assembler = Assembler(self._logic, once)
+        roots = assembler.add(list(self._wanted.values()))
+        self.roots = dict(zip(self._wanted, roots, strict=True))  # the literals of failure
+        self.program: Program = assembler.program()
+
     @cached_property
     def cut_solutions(self) -> Solutions:
         return minimal_solutions(self._whole, self.roots[None], True, self.coherent)
@@ -122,6 +137,6 @@ class Structure:
 
 
 def compile_structure(model: Model, *, subsystems: bool = False, once: bool = False) -> Structure:
-    """With `once`, wide networks keep no diagram, and the result can only be evaluated."""
+    """With `once`, what is very large keeps no diagram, and the result can only be evaluated."""
     assert not model.common_cause, "common causes must be expanded into events first"
     return Structure(model, Lowered(model.top), subsystems, once)

@@ -34,7 +34,7 @@ class Diagram(NamedTuple):
 class Solver(Protocol):
     """A function of independent inputs that is evaluated in a way of its own."""
 
-    error: float  # relative, of the last result, where rounding can add up
+    noise: tuple[float, float]  # the last result's absolute error, and its smaller chance
 
     def chances(self, inputs: Chances) -> Chances:
         """For one-dimensional inputs, without keeping a diagram. `down` is the chance of true."""

@@ -20,6 +20,7 @@ from tieset.structure.tasks import SLICE, Job, Plan
 
 _DOING = "building the decision diagram"
 _HEAD_START = 2**16  # work; about what it costs to plan another order
+_PER_STEP = 8  # more of it, for each step of the plan
 _LEADERS = 2  # run side by side, at full speed
 _LAGGING = 8  # the others run this much slower
 _LONG = 20_000_000  # work
@@ -71,7 +72,7 @@ def build_module(
             literal = plan_gates(module, order, plan, constants)
             job = plan.job([literal[output] for output in outputs])
             budget.check(_DOING)
-            job.advance(_HEAD_START + 8 * len(plan), budget, _DOING)
+            job.advance(_HEAD_START + _PER_STEP * len(plan), budget, _DOING)
             if job.finished:
                 return Built(order, *job.result())
             orders[job] = order

@@ -14,7 +14,6 @@ from functools import partial
 import numpy as np
 
 from tieset.budget import current_budget
-from tieset.errors import BudgetError
 from tieset.model import Chances
 from tieset.structure.elimination.contraction import Table, contract
 from tieset.structure.elimination.schedule import Schedule, greedy_schedule
@@ -27,15 +26,15 @@ _DOING = "eliminating variables"
 _PER_SECOND = 7e8  # multiplications, with some room
 _MOST_NODES = 20_000
 _BYTES_PER_ENTRY = 64  # of the widest table: two sums at once, each with about four such
-_WORST_ERROR = 1e-4
+_LEAST_NOISE = 2e-16  # two sums may agree by luck
 
 
 class Elimination:
-    """True when the module is. `error` is the relative one of the last result."""
+    """True when the module is."""
 
     def __init__(self, module: Module, negated: int, inputs: list[int]) -> None:
         self._module, self._negated, self._inputs = module, negated, inputs
-        self.error = 0.0
+        self.noise = 0.0, 1.0
         ones = np.ones(len(inputs))
         scopes = [table.scope for table in self._tables(Chances(ones, ones), False)]
         self.schedule = greedy_schedule(scopes)
@@ -58,13 +57,8 @@ class Elimination:
                 budget.cancel()
                 raise
         true, again = (1 - true, 1 - again) if self._negated else (true, again)
-        smaller = min(true, 1 - true)
-        self.error = max(abs(true - again), 1e-16) / smaller if smaller > 0 else math.inf
-        if self.error > _WORST_ERROR:
-            raise BudgetError(
-                "the decision diagram is over budget, and variable elimination loses the digits "
-                "of so small a probability. Allow more with --max-seconds and --max-memory."
-            )
+        noise, true = max(abs(true - again), _LEAST_NOISE), min(max(true, 0.0), 1.0)
+        self.noise = noise, min(true, 1 - true)
         return Chances(np.array(1 - true), np.array(true))
 
     def _tables(self, inputs: Chances, scaled: bool) -> list[Table]:

@@ -62,7 +62,11 @@ def _best_order(neighbours: list[int], favoured: list[int]) -> list[int]:
     count = len(neighbours)
     by_degree = sorted(range(count), key=lambda node: neighbours[node].bit_count())
     best, spent, width = (float("inf"), by_degree), 0, 1
+    budget = current_budget()
+    reserve = 0.9 * budget.seconds_left  # each round takes three times as long as the last
     while spent * _STATES_PER_TRIAL * 3 < best[0] and spent * 3 < _MOST_TRIALS:
+        if spent and budget.seconds_left < reserve:
+            break
         spread = by_degree[:: max(1, count // width)]
         for starts in [*([node] for node in favoured), spread]:
             cost, order, trials = _beam_search(neighbours, starts, width)

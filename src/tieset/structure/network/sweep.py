@@ -16,7 +16,7 @@ from tieset.structure.network.steps import plan_steps
 class Core:
     """True when the graph is cut. Its inputs are the literals of its links and nodes."""
 
-    error = 0.0
+    noise = 0.0, 1.0
 
     def __init__(self, graph: Graph) -> None:
         self._steps = plan_steps(graph)
