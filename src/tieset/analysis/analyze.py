@@ -1,28 +1,19 @@
 """The main question: how likely is this system to work, and why does it fail?"""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from tieset.analysis import sets
-from tieset.analysis.importance import importance_of
-from tieset.analysis.over_budget import rounding_of, what_remains
-from tieset.analysis.results import Analysis, SteadyState, Subsystem
-from tieset.analysis.survival import Survival, survival_of
+from tieset.analysis.findings import Findings
+from tieset.analysis.results import Analysis
 from tieset.analysis.timeline import Timeline, prepared
-from tieset.analysis.units import States
-from tieset.budget import budgeted, current_budget
-from tieset.errors import BudgetError, InputError
-from tieset.model import FloatArray, Markov, Model, Part, as_model, checks
-
-HOURS_PER_YEAR = 8760
-_CHAIN_SECONDS = 20  # for first passage with repair, before it is estimated instead
+from tieset.budget import budgeted
+from tieset.errors import InputError
+from tieset.model import Model, Part, as_model, checks
 
 
 @budgeted
+@np.errstate(all="ignore")  # what has no value is left out
 def analyze(
     model: Model | Part,
     *,
@@ -57,7 +48,7 @@ def analyze(
 
     timeline = Timeline(prepared(model, repair), subsystems=subsystems)
     timeline.once = not (timeline.changes or cut_sets or tie_sets or importance)
-    work = _Work(timeline, time)
+    work = Findings(timeline, time)
     if work.compile(filters if cut_sets else None):
         work.availability()
         work.reliability(b_lives, age)
@@ -80,194 +71,6 @@ def analyze(
         _over_budget=work.over_budget,
         **work.found,
     )
-
-
-class _Work:
-    """Collects the measures. One that is over budget does not take the others with it."""
-
-    def __init__(self, timeline: Timeline, time: float | None) -> None:
-        self.timeline, self.time = timeline, time if timeline.changes else 0.0
-        self.found: dict[str, Any] = {}
-        self.approximate: dict[str, str] = {}
-        self.notes: list[str] = []
-        self.over_budget: BudgetError | None = None
-        self.moment: States | None = None  # the events, when the system is looked at
-        if self.time is not None:
-            self.moment = timeline.states(np.array([self.time], float))
-        elif timeline.settles and not timeline.periods:
-            self.moment = timeline.settled(np.ones(1))
-        else:
-            self.notes.append("Give --time for the probabilities at a time.")
-
-    def compile(self, filters: Any) -> bool:
-        """Whether that is within the budget. If not, one probability or its bounds are kept."""
-        timeline, moment = self.timeline, self.moment
-        try:
-            with current_budget().share(1.0 if not moment else 0.75 if timeline.once else 0.45):
-                structure = timeline.structure
-                if moment:
-                    up, down = structure.evaluate(timeline.chances(moment))
-                    method = self._transient or rounding_of(structure)
-                    self.keep({"availability": up, "unavailability": down}, method)
-        except BudgetError as error:
-            if not moment:
-                raise
-            self.over_budget = error.with_traceback(None)
-        if self.over_budget and moment:
-            self.found, self.approximate = what_remains(timeline, moment, filters)
-            given = "bounds are" if "bounds" in self.found else "the probability is"
-            self.over_budget = BudgetError(f"only {given} given: {self.over_budget.message}")
-            return False
-        if not structure.program.sweeps:
-            names = [structure.names[event] for event in structure.single_points()]
-            self.found["single_points"] = sorted(names, key=sets.natural_order)
-        return True
-
-    def keep(self, measures: dict[str, Any], method: str | None = None) -> None:
-        """Record numbers, apart from those that have no value."""
-        for key, value in measures.items():
-            if value is not None and not math.isnan(number := float(np.ravel(value)[0])):
-                self.found[key] = number
-                self.approximate |= {key: method} if method else {}
-
-    def availability(self) -> None:
-        timeline, time = self.timeline, self.time
-        if timeline.block and isinstance(timeline.model.top, Markov):
-            self.found["states"] = timeline.block.process.states(time)
-        if timeline.settles:
-            with self.optional("The steady state"):
-                steady = self.found["steady_state"] = _steady_state(timeline.long_run())
-                if time is None:
-                    self.keep({key: getattr(steady, key) for key in SteadyState._fields[:2]})
-        if timeline.recovers and time is not None and self.moment:
-            with self.optional("The mean over the mission"):
-                frequency = timeline.measures(self.moment)[2]
-                self.keep({"failure_frequency": frequency}, self._transient)
-                up, down, failures = timeline.means(time)
-                means = {"mean_availability": up, "mean_unavailability": down}
-                self.keep(means | {"expected_failures": time and failures * time}, self._transient)
-
-    def reliability(self, b_lives: Sequence[float], age: float | None) -> None:
-        timeline, found = self.timeline, self.found
-        if not timeline.changes:
-            same = {"reliability": found["availability"], "unreliability": found["unavailability"]}
-            self.keep(same, self.approximate.get("availability"))
-            if b_lives or age is not None:
-                raise InputError("B-lives and --age need components with lifetimes.")
-            return
-
-        survival: Survival | None = None
-
-        def attempt(measure: Callable[[Survival], None]) -> None:
-            nonlocal survival
-            if survival is None:
-                return None
-            if not timeline.recovers or timeline.block or survival.approximation:
-                return measure(survival)
-            try:
-                with current_budget().share(0.5, _CHAIN_SECONDS):
-                    return measure(survival)
-            except BudgetError:
-                if not (survival := survival_of(timeline, chains=False)):
-                    raise
-                return measure(survival)
-
-        with self.optional("Reliability"):
-            if not (survival := survival_of(timeline)):
-                self.notes.append(_NO_RELIABILITY[timeline.has_frequency])
-            attempt(lambda survival: self._at_the_time(survival, age))
-        with self.optional("The MTTF"):
-            attempt(lambda survival: self.keep({"mttf": survival.mean()}, survival.approximation))
-        if b_lives:
-            with self.requested():
-                attempt(lambda survival: self._b_lives(survival, b_lives))
-
-    def _at_the_time(self, survival: Survival, age: float | None) -> None:
-        if self.time is not None:
-            self.keep(survival.measures(np.array([self.time], float)), survival.approximation)
-        if self.time is not None and age is not None:
-            reached, lasted = survival.chances(np.array([age, age + self.time], float))[0]
-            if reached < 1e-290:
-                raise InputError(f"the system does not survive to age {age:g}. Give a lower age.")
-            self.found["age"] = age
-            self.keep({"conditional_reliability": lasted / reached}, survival.approximation)
-
-    def _b_lives(self, survival: Survival, percents: Sequence[float]) -> None:
-        self.found["b_lives"] = {f"B{p:g}": survival.time_to(p / 100) for p in percents}
-        self.approximate |= {"b_lives": survival.approximation} if survival.approximation else {}
-
-    def subsystems(self) -> None:
-        timeline, systems = self.timeline, dict[str, Subsystem]()
-        if self.moment is None and not timeline.settles:
-            return
-        structure = timeline.structure
-        now = structure.evaluate_systems(timeline.chances(self.moment)) if self.moment else {}
-        with self.requested():
-            for name in filter(structure.roots.__contains__, timeline.model.systems):
-                current_budget().check("analysing the subsystems")
-                values = {}
-                if "steady_state" in self.found:
-                    steady = _steady_state(timeline.long_run(name))
-                    values = {key: getattr(steady, key) for key in Subsystem._fields}
-                if name in now:
-                    up, down = now[name]
-                    values |= {"availability": float(up[0]), "unavailability": float(down[0])}
-                systems |= {name: Subsystem(**values)} if values else {}
-            self.found["systems"] = systems
-            self.approximate |= {"systems": self._transient} if self._transient else {}
-
-    def minimal_sets(self, key: str, filters: Any) -> None:
-        timeline, structure = self.timeline, self.timeline.structure
-        if filters[2] and not self.moment:
-            raise InputError("--cutoff needs probabilities. Give --time.")
-        weights = self.moment and sets.weights_at(self.moment, timeline.modes, key == "cut_sets")
-        with self.requested():
-            family = structure.cut_sets() if key == "cut_sets" else structure.tie_sets()
-            self.found[key] = sets.summary(family, structure.names, weights, *filters)
-            self.approximate |= {f"{key}.listed": self._transient} if self._transient else {}
-
-    def importance(self) -> None:
-        with self.requested():
-            self.found["importance"], approximate = importance_of(self.timeline, self.moment)
-            self.approximate |= approximate
-            self.approximate |= {"importance": self._transient} if self._transient else {}
-
-    @contextmanager
-    def optional(self, what: str) -> Iterator[None]:
-        """For a measure that nobody asked for by name."""
-        try:
-            with current_budget().share(0.6):
-                yield
-        except BudgetError as error:
-            self.notes.append(f"{what} is left out: {error.message}")
-
-    @contextmanager
-    def requested(self) -> Iterator[None]:
-        try:
-            yield
-        except BudgetError as error:
-            self.over_budget = self.over_budget or error
-
-    @property
-    def _transient(self) -> str | None:
-        return self.timeline.approximation if self.time else None
-
-
-_NO_RELIABILITY = {
-    False: "Reliability is left out: an unavailability formula does not say when failures occur.",
-    True: "Reliability is left out: with `not` or `xor` it needs the system's chain, which is too "
-    "large or not a Markov chain. Use `tieset simulate`.",
-}
-
-
-def _steady_state(measures: FloatArray) -> SteadyState:
-    up, down, frequency = measures.tolist()
-    steady = SteadyState(up, down, down * HOURS_PER_YEAR)
-    if not frequency > 0:
-        return steady if math.isnan(frequency) else steady._replace(failure_frequency=0.0)
-    times = up / frequency, down / frequency, 1 / frequency
-    rates = (frequency / chance if chance else math.inf for chance in (up, down))
-    return SteadyState(*steady[:3], frequency, *times, *rates)
 
 
 def _revisions(model: Model) -> dict[str, list[int]] | None:

@@ -9,7 +9,7 @@ from tieset.analysis.timeline import Timeline, prepared
 from tieset.analysis.units import States
 from tieset.budget import budgeted
 from tieset.errors import InputError, suggestion
-from tieset.model import Chances, FloatArray, Model, Part
+from tieset.model import Chances, FloatArray, Model, Part, checks
 
 # One value or array for all events, or one for each of some names.
 Probabilities = float | FloatArray | Mapping[str, Any]
@@ -58,10 +58,14 @@ class Compiled:
         ups, downs = self._by_row(up, "reliability"), self._by_row(down, "failure_probability")
         if both := ups.keys() & downs.keys():
             raise InputError(f"{self.names[min(both)]!r} is given twice. Give it one way.")
-        shape = np.broadcast_shapes(*(np.shape(x) for x in (*ups.values(), *downs.values())))
+        try:
+            shape = np.broadcast_shapes(*{np.shape(x) for x in (*ups.values(), *downs.values())})
+        except ValueError:
+            raise InputError("the arrays' shapes do not broadcast. Give them one length.") from None
         table = np.zeros((2, len(self.names), *shape))
         if len(ups) + len(downs) < len(self.names):
             time = timeline.model.mission_time if time is None else time
+            time = None if time is None else checks.non_negative(time, "the time")
             if time is None and timeline.changes:
                 raise InputError("some chances vary with time. Give a time, or a value for each.")
             own = timeline.states(np.array([time or 0.0]))
@@ -86,7 +90,10 @@ class Compiled:
 
 
 def _checked(values: Any, what: str) -> FloatArray:
-    numbers = np.asarray(values, float)
+    try:
+        numbers = np.asarray(values, float)
+    except (TypeError, ValueError):
+        numbers = np.array(np.nan)
     if not ((numbers >= 0) & (numbers <= 1)).all():
         raise InputError(f"{what} must be from 0 to 1.")
     return numbers

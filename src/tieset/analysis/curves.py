@@ -49,6 +49,7 @@ class Curves(Result):
 
 
 @budgeted
+@np.errstate(all="ignore")
 def curves(
     model: Model | Part,
     times: Sequence[float] | FloatArray | None = None,
@@ -69,11 +70,13 @@ def curves(
             raise InputError(f"curves have at most {MOST_POINTS:,} points. Ask for fewer.")
         end = model.mission_time if time is None else checks.non_negative(time, "the time")
         times = np.linspace(0, end or _natural_end(timeline, survival), points)
-    times = np.array(times, float, ndmin=1)
+    try:
+        times = np.array(times, float, ndmin=1)
+    except (TypeError, ValueError):
+        times = np.zeros(0)
     if times.ndim > 1 or not len(times) or not (np.isfinite(times) & (times >= 0)).all():
         raise InputError("the times must be a flat list of finite numbers, 0 or more.")
 
-    timeline.states(np.array([times.max()]))  # a unit that works on a grid lays it out to the end
     found: dict[str, Any] = {}
     if timeline.recovers and timeline.has_frequency:
         up, down, found["failure_frequency"] = timeline.measures_at(times)
@@ -103,6 +106,6 @@ def _natural_end(timeline: Timeline, survival: Survival | None) -> float:
         for fraction in (0.99, 0.5, 0.01):
             if 0 < (end := survival.time_to(fraction)) < np.inf:
                 return end
-    if not len(scales := np.concatenate([unit.scales for unit in timeline.units])):
+    if not len(timeline.scales):
         raise InputError("the curves need an end. Give --time.")
-    return float(5 * scales.max())
+    return float(2 * timeline.scales.max())

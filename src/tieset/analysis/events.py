@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tieset.analysis.inspected import Inspected
 from tieset.analysis.modes import Modes
 from tieset.analysis.renewal import Renewed
 from tieset.analysis.tested import Tested
 from tieset.analysis.units import (
+    NEVER,
     Block,
     ConstantRates,
     Fixed,
@@ -20,8 +22,19 @@ from tieset.analysis.units import (
     needs_simulation,
 )
 from tieset.errors import warn
-from tieset.model import Chances, Component, Dynamic, Exponential, Markov, Mode, Model, Part
+from tieset.model import (
+    Chances,
+    Component,
+    Dynamic,
+    Exponential,
+    Lifetime,
+    Markov,
+    Mode,
+    Model,
+    Part,
+)
 from tieset.model.chances import complement
+from tieset.model.lifetimes import LIFETIMES, stacked
 from tieset.structure.compiled import compile_structure
 from tieset.structure.lowering import Event
 
@@ -29,7 +42,6 @@ if TYPE_CHECKING:
     from tieset.chains.process import Process
 
 Processes = dict[Dynamic, "Process"]
-_NEVER = Exponential(0.0)
 _REAL_MASS = 1e-6  # of a life before time 0
 
 
@@ -49,19 +61,21 @@ def _kind(event: Event) -> Hashable:
         return event.component
     if isinstance(event, Dynamic) or event.unavailability is not None:
         return event
-    life, repair = event.time_to_failure, event.time_to_repair
+    life, repair = event.time_to_failure, _repair(event)
     is_stuck = not event.initial_failure_probability or not (repair or event.test)
-    if life is None or (life == _NEVER and is_stuck):
+    if life is None or (life == NEVER and is_stuck):
         return "fixed"
-    if not event.test and isinstance(life, Exponential) and isinstance(repair, Exponential | None):
+    if not event.test and _has_constant_rates(event):
         return "constant rates", repair is None
+    if not (event.test or repair) and type(life) in LIFETIMES.values():
+        return type(life)
     return life, repair, event.test, event.initial_failure_probability
 
 
 def _unit(kind: Hashable, events: list[Any], processes: Processes) -> Unit:
     first = events[0]
     if isinstance(first, Mode):
-        return Modes(first.component)
+        return _with_modes(first.component)
     if isinstance(first, Dynamic):
         from tieset.chains.process import block_process
 
@@ -72,19 +86,46 @@ def _unit(kind: Hashable, events: list[Any], processes: Processes) -> Unit:
         return Formula(first)
     if kind == "fixed":
         return Fixed(*_columns([event.fixed or _initial(event) for event in events]))
-    life, repair, initial = first.time_to_failure, first.time_to_repair, _initial(first)
-    constant = isinstance(life, Exponential) and isinstance(repair, Exponential | None)
+    life, repair = first.time_to_failure, _repair(first)
+    initial = Chances(*_columns(list(map(_initial, events))))
     if first.test:
-        if not constant:
-            raise needs_simulation(first, "a periodic test, and times that are not exponential")
-        return Tested(life.rate, repair and repair.rate, first.test, initial)
-    if constant:
+        if not _has_constant_rates(first):
+            _warn_of_early_failures(events, life)
+            return Inspected(life, repair, first.test, _initial(first))
+        return Tested(life.rate, getattr(repair, "rate", None), first.test, _initial(first))
+    if _has_constant_rates(first):
         rates = [(e.time_to_failure.rate, getattr(e.time_to_repair, "rate", 0.0)) for e in events]
-        return ConstantRates(*_columns(rates), Chances(*_columns(list(map(_initial, events)))))
-    if (early := float(life.chances(0.0).down)) > _REAL_MASS:
-        message = f"{first} has a life that is below 0 with probability {early:.2g}"
-        warn(f"{message}. That counts as failed at time 0.", first.place)
-    return Unrepaired(life, initial) if repair is None else Renewed(life, repair, initial)
+        return ConstantRates(*_columns(rates), initial)
+    if isinstance(kind, type):
+        life = stacked([event.time_to_failure for event in events])
+    _warn_of_early_failures(events, life)
+    return Renewed([first]) if repair else Unrepaired(life, initial)
+
+
+def _with_modes(component: Component) -> Unit:
+    modes = list(component.modes.values())
+    if any(mode.test or mode.unavailability is not None for mode in modes):
+        raise needs_simulation(component, "a mode with a periodic test or a formula")
+    for mode in modes:
+        _warn_of_early_failures([mode], mode.time_to_failure or NEVER)
+    is_renewed = any(map(_repair, modes)) and not all(map(_has_constant_rates, modes))
+    return Renewed(modes) if is_renewed else Modes(modes)
+
+
+def _repair(component: Component) -> Lifetime | None:
+    return None if component.time_to_repair == NEVER else component.time_to_repair
+
+
+def _has_constant_rates(component: Component) -> bool:
+    durations = component.time_to_failure, component.time_to_repair
+    return all(isinstance(duration, Exponential | None) for duration in durations)
+
+
+def _warn_of_early_failures(components: list[Component], life: Lifetime) -> None:
+    for component, early in zip(components, np.ravel(life.chances(0.0).down), strict=False):
+        if early > _REAL_MASS:
+            message = f"{component} has a life that is below 0 with probability {early:.2g}"
+            warn(f"{message}. That counts as failed at time 0.", component.place)
 
 
 def _initial(component: Component) -> Any:

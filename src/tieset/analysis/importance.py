@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tieset.analysis.modes import conditional
-from tieset.analysis.timeline import Timeline
+from tieset.analysis.timeline import Timeline, given_working
 from tieset.analysis.units import States
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
@@ -13,6 +13,7 @@ from tieset.model import Chances, FloatArray
 
 _CANCELLED = 1e-4  # a difference this much smaller than its terms is evaluated afresh
 _BATCH = 64
+_ROUNDED = "importance.birnbaum"
 
 
 class Importance(NamedTuple):
@@ -37,6 +38,8 @@ def importance_of(
     for rows in timeline.modes:
         even[rows] = 1 / (len(rows) + 1)
     columns = {"structural": _birnbaum(timeline, States(even, even, even, even), approximate)}
+    if approximate.pop(_ROUNDED, None):
+        approximate["importance.structural"] = "small values are right only to about 1e-15"
     if moment:
         columns |= _at_moment(timeline, moment, approximate)
     table = zip(*(column.tolist() for column in columns.values()), strict=True)
@@ -68,7 +71,9 @@ def _at_moment(
             "rrw": system / sound,
         }
     if timeline.changes and timeline.has_frequency:
-        failures = timeline.failures_by_event(moment)[:, 0]
+        is_plain = timeline.monotone and not timeline.modes
+        flows = birnbaum[:, None] * moment.failures if is_plain else None
+        failures = (timeline.failures_by_event(moment) if flows is None else flows)[:, 0]
         columns["failure_share"] = failures / failures.sum()
     return columns
 
@@ -80,13 +85,17 @@ def _birnbaum(timeline: Timeline, moment: States, approximate: dict[str, str]) -
             slopes = structure.gradient(chances)[:, 0]
     except BudgetError:
         slopes = structure.gradient(chances, weights=np.zeros_like(chances.up))[:, 0]
-        approximate["importance.birnbaum"] = (
+        approximate[_ROUNDED] = (
             "values far below the unavailability, and the measures made from them, are right "
             "only to about 1e-15 of the unavailability"
         )
     for rows in timeline.modes:
-        failed, sound = _conditioned(timeline, moment, np.array(rows))
-        slopes[rows] = failed - sound
+        # What each mode adds to a working component's risk; a part not in one may be in another.
+        added = structure.gradient(given_working(chances, rows))[rows, 0]
+        others = (1 - np.eye(len(rows))) * moment.down[rows, 0]
+        total = moment.up[rows, 0] + others.sum(axis=1)
+        spread = (others * (added[:, None] - added)).sum(axis=1) + moment.up[rows, 0] * added
+        slopes[rows] = np.divide(spread, total, out=added, where=total > 0)
     return slopes
 
 

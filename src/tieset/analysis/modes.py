@@ -1,108 +1,120 @@
 """A component with several failure modes, of which at most one holds at a time."""
 
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tieset.analysis.quadrature import LONGEST_TIME, integrals, landmarks, panel_edges
-from tieset.analysis.units import States, Unit, needs_simulation, sharp_bends
-from tieset.model import Chances, Component, Exponential, FloatArray
+from tieset.analysis.quadrature import integrals, landmarks, panel_edges, sharp_bends
+from tieset.analysis.units import NEVER, States, Unit
+from tieset.model import Chances, Component, Exponential, FloatArray, Lifetime
+
+if TYPE_CHECKING:
+    from tieset.chains.process import Process
+
+_SURELY_FAILED = 750.0  # a cumulative hazard that no floating-point chance survives
 
 
 class Modes(Unit):
-    """One row for each mode. In each, `up` is the chance that the whole component works."""
+    """One row for each mode. In each, `up` is the chance that the whole component works.
 
-    def __init__(self, component: Component) -> None:
-        modes = list(component.modes.values())
-        if any(mode.test or mode.unavailability is not None for mode in modes):
-            raise needs_simulation(component, "a mode with a periodic test or a formula")
-        self._lives = [mode.time_to_failure or Exponential(0.0) for mode in modes]
-        self._repairs = [mode.time_to_repair for mode in modes]
-        self._initial = np.array(
-            [
-                mode.fixed[1] if mode.fixed else mode.initial_failure_probability or 0
-                for mode in modes
-            ]
-        )
-        self._sound = max(0.0, float(1 - sum(Decimal(repr(q)) for q in self._initial.tolist())))
+    With repair, all rates must be constant.
+    """
+
+    def __init__(self, modes: Sequence[Component]) -> None:
+        self.lives = [mode.time_to_failure or NEVER for mode in modes]
+        self.repairs = [mode.time_to_repair or NEVER for mode in modes]
+        failed = [x.fixed[1] if x.fixed else x.initial_failure_probability or 0.0 for x in modes]
+        self.initial = np.array(failed, float)
+        self.sound = max(0.0, float(1 - sum(Decimal(repr(q)) for q in self.initial.tolist())))
+        if modes[0].fixed and not modes[1:]:
+            self.sound = modes[0].fixed[0]
+        pairs = list(zip(self.lives, self.repairs, strict=True))
         self.changes = any(mode.time_to_failure for mode in modes)
-        self.recovers = any(self._repairs)
-        durations = [*self._lives, *filter(None, self._repairs)]
-        self._constant = all(isinstance(duration, Exponential) for duration in durations)
-        if self.recovers and not self._constant:
-            raise needs_simulation(component, "repaired modes with times that are not exponential")
+        self.recovers = any(repair != NEVER for repair in self.repairs)
+        self.ages = any(life != NEVER and repair == NEVER for life, repair in pairs)
 
     def at(self, times: FloatArray) -> States:
-        if self.recovers:
-            return self._with_repair(times)
-        working = self._survival(times)
-        flows = np.array([np.where(working > 0, x.hazard(times), 0.0) for x in self._lives])
-        entered = self._sound * self._entered(np.minimum(times, LONGEST_TIME))
-        return self._states(self._sound * working, self._initial[:, None] + entered, flows)
+        if not self.recovers:
+            return self._unrepaired(times)
+        working, *down = (process.at(times).down for process in self._processes)
+        return self._states(working, np.array(down), _rates(self.lives))
 
     def settled(self, times: FloatArray) -> States | None:
-        pairs = zip(self._lives, self._repairs, strict=True)
-        if any(repair is None and life != Exponential(0.0) for life, repair in pairs):
+        if self.ages:
             return None
-        rates, repair_rates = self._rates
+        rates, repair_rates = _rates(self.lives), _rates(self.repairs)
         repaired = repair_rates > 0
         odds = np.divide(rates, repair_rates, out=np.zeros_like(rates), where=repaired)
-        working = (self._sound + self._initial[:, None][repaired].sum()) / (1 + odds.sum())
-        down = np.where(repaired, working * odds, self._initial[:, None])
+        working = (self.sound + self.initial[:, None][repaired].sum()) / (1 + odds.sum())
+        down = np.where(repaired, working * odds, self.initial[:, None])
         return self._states(np.array([working]), down, rates)
 
     @property
     def scales(self) -> FloatArray:
-        return np.concatenate([*map(landmarks, filter(None, [*self._lives, *self._repairs]))])
+        return np.concatenate([*map(landmarks, [*self.lives, *self.repairs])])
 
     def bends(self, end: float) -> FloatArray:
-        return sharp_bends(self._lives)
+        return np.concatenate([*map(sharp_bends, self.lives)])
 
-    @property
-    def _rates(self) -> tuple[FloatArray, FloatArray]:
-        """Columns of the failure and repair rates, where those are constant."""
-        both = [[[getattr(x, "rate", 0.0)] for x in each] for each in (self._lives, self._repairs)]
-        return np.array(both[0], float), np.array(both[1], float)
+    def survival(self, times: FloatArray) -> FloatArray:
+        return np.exp(-np.sum([life.cumulative_hazard(times) for life in self.lives], axis=0))
+
+    def _unrepaired(self, times: FloatArray) -> States:
+        working = self.sound * self.survival(times)
+        hazards = np.array([np.where(working > 0, x.hazard(times), 0.0) for x in self.lives])
+        down = self.initial[:, None] + self.sound * first_to_fail(self.lives, times)
+        return self._states(working, down, hazards)
 
     def _states(self, working: FloatArray, down: FloatArray, hazards: FloatArray) -> States:
         up = np.broadcast_to(working, down.shape)
-        return States(up, down, hazards * working, self._rates[1] * down)
+        return States(up, down, hazards * working, _rates(self.repairs) * down)
 
-    def _survival(self, times: FloatArray) -> FloatArray:
-        return np.exp(-sum((x.cumulative_hazard(times) for x in self._lives), np.zeros(1)))
-
-    @np.errstate(over="ignore")
-    def _entered(self, times: FloatArray) -> FloatArray:
-        """The chance that each mode has come first."""
-        if self._constant:
-            rates = self._rates[0]
-            return np.asarray(rates / (rates.sum() or 1.0) * -np.expm1(-rates.sum() * times))
-        # A life with mass below 0 fails at 0.
-        exposures = np.array([[life.cumulative_hazard(0.0)] for life in self._lives])
-        at_once = exposures / (exposures.sum() or 1.0) * -np.expm1(-exposures.sum())
-        if not times.any():
-            return np.asarray(at_once + 0 * times)
-        edges = np.union1d(panel_edges([self.scales], times.max()), times)
-        found = integrals(self._first, edges, 1e-13)
-        return np.asarray(at_once + found[:, np.searchsorted(edges, times)])
-
-    def _first(self, times: FloatArray) -> FloatArray:
-        working = self._survival(times)
-        return np.array(
-            [np.where(working > 0, x.hazard(times), 0.0) * working for x in self._lives]
-        )
-
-    def _with_repair(self, times: FloatArray) -> States:
+    @cached_property
+    def _processes(self) -> "list[Process]":
+        """For working and for each mode, the component's chain with that state alone as down."""
         from tieset.chains.process import block_process
         from tieset.model.builders import markov
 
-        rates, repair_rates = self._rates
-        moves = [("up", mode, rate) for mode, rate in enumerate(rates[:, 0].tolist())]
-        moves += [(mode, "up", rate) for mode, rate in enumerate(repair_rates[:, 0].tolist())]  # type: ignore[misc]
-        initial = {"up": self._sound} | {str(m): q for m, q in enumerate(self._initial.tolist())}
+        modes = list(map(str, range(len(self.lives))))
+        moves = [("up", mode, x) for mode, (x,) in zip(modes, _rates(self.lives), strict=True)]
+        moves += [(mode, "up", x) for mode, (x,) in zip(modes, _rates(self.repairs), strict=True)]
+        initial = {"up": self.sound, **dict(zip(modes, self.initial.tolist(), strict=True))}
         chains = (markov(moves, initial=initial, down=[state]) for state in initial)
-        working, *down = (block_process(chain, None).at(times).down for chain in chains)  # type: ignore[arg-type]
-        return self._states(working, np.array(down), rates)
+        return [block_process(chain, None) for chain in chains]  # type: ignore[arg-type]
+
+
+def _rates(durations: Sequence[Lifetime]) -> FloatArray:
+    """As a column, where they are constant."""
+    return np.array([[getattr(each, "rate", 0.0)] for each in durations], float)
+
+
+@np.errstate(all="ignore")
+def first_to_fail(lives: Sequence[Lifetime], times: FloatArray) -> FloatArray:
+    """For each life, the chance that it has ended by each time, and before all the others."""
+    if not lives[1:]:
+        return lives[0].chances(times).down[None]
+    if all(isinstance(life, Exponential) for life in lives):
+        total = _rates(lives).sum()
+        return np.asarray(_rates(lives) / (total or 1.0) * Exponential(total).chances(times).down)
+
+    # Over a life's own cumulative hazard the integrand is bounded, however wild its density.
+    def all_survive(own: int, exposures: FloatArray) -> FloatArray:
+        ages = lives[own].time_at(exposures)
+        others = (life.cumulative_hazard(ages) for at, life in enumerate(lives) if at != own)
+        return np.exp(-exposures - sum(others))
+
+    found = np.zeros((len(lives), len(times)))
+    marks = np.concatenate([np.r_[landmarks(life), sharp_bends(life)] for life in lives])
+    for own, life in enumerate(lives):
+        ends = np.minimum(life.cumulative_hazard(times), _SURELY_FAILED)
+        if end := ends.max():
+            bends = life.cumulative_hazard(marks)
+            edges = panel_edges([bends[bends > 1e-290]], end)
+            found[own] = integrals(partial(all_survive, own), edges, ends, 1e-12)[0]
+    return found
 
 
 def conditional(working: FloatArray, modes: FloatArray) -> Chances:

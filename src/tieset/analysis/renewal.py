@@ -1,95 +1,164 @@
 """A repaired component whose life or repair time is not exponential.
 
-Its steady state needs only the two means. Before that, the renewal equation is solved on a grid,
-onto which each duration is spread in a way that keeps its mean, so short repairs cost nothing.
+Its steady state needs only means. Before that, the renewal equation is solved on a grid, onto
+which each duration is spread in a way that keeps its mean, so short repairs cost nothing. Each time
+has the grid that ends at the next power of 4, so no answer depends on what else was asked.
 """
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from tieset.analysis.modes import Modes, first_to_fail
 from tieset.analysis.quadrature import gauss_points, landmarks, mean_life
-from tieset.analysis.units import States, Unit, sharp_bends, states
-from tieset.model import Chances, FloatArray, Lifetime
+from tieset.analysis.units import NEVER, States
+from tieset.budget import current_budget
+from tieset.errors import InputError
+from tieset.model import Exponential, FloatArray, Lifetime
 
-_STEPS = 4096
+_FEWEST_STEPS, _MOST_STEPS = 1024, 8192
+_STEPS_IN_SPREAD = 64  # between a life's quartiles, where the most steps allow
+_QUARTILES = -np.log([0.75, 0.5, 0.25])
+_QUANTILES = np.geomspace(1e-12, 700, 300)
 
 
-class Renewed(Unit):
-    recovers = True
-    approximation = f"the renewal equation, solved on a grid of {_STEPS} steps"
+class Renewed(Modes):
+    """A component without modes is one with a single mode. Any repair leaves it as good as new."""
 
-    def __init__(self, life: Lifetime, repair: Lifetime, initial: Chances) -> None:
-        self._life, self._repair, self._initial = life, repair, initial
-        self._grid: FloatArray = np.zeros(1)
-        self._solution = np.array([[initial.up], [initial.down], [0.0], [0.0]])
+    approximation = "the renewal equation, solved on a grid"
+
+    @cached_property
+    def _solutions(self) -> dict[float, FloatArray]:
+        return {}
 
     def at(self, times: FloatArray) -> States:
-        if (end := float(times.max(initial=0))) > self._grid[-1]:
-            self._solve(end)
-        return states(*(np.interp(times, self._grid, curve) for curve in self._solution))
+        table = np.empty((4, len(self.lives), len(times)))
+        with np.errstate(divide="ignore"):
+            ends = 4.0 ** np.ceil(np.log2(times) / 2).clip(-490, 500)
+        for end in np.unique(ends[times > 0]).tolist():
+            if end not in self._solutions:
+                self._solutions[end] = self._solve(end)
+            curves, here = self._solutions[end], (ends == end) & (times > 0)
+            steps = curves.shape[-1] - 1
+            position = np.minimum(times[here] / end, 1.0) * steps
+            cell = np.minimum(position.astype(int), steps - 1)
+            along = position - cell
+            table[..., here] = curves[..., cell] * (1 - along) + curves[..., cell + 1] * along
+        if not times.all():
+            table[..., times == 0] = self._at_the_start()
+        return States(*table)
 
-    def settled(self, times: FloatArray) -> States:
-        up_time, down_time = self._means
-        frequency = 1 / (up_time + down_time)
-        if np.isinf(up_time):
-            return states(1.0, 0.0)
-        return states(up_time * frequency, down_time * frequency, frequency, frequency)
+    def settled(self, times: FloatArray) -> States | None:
+        return self._steady
 
     @property
     def scales(self) -> FloatArray:
-        return np.concatenate([landmarks(self._life), landmarks(self._repair)])
+        return np.concatenate([landmarks(each, 0.1) for each in (*self.lives, *self.repairs)])
 
-    def bends(self, end: float) -> FloatArray:
-        return sharp_bends([self._life])
+    def _at_the_start(self) -> FloatArray:
+        up, down, failures, _ = self._unrepaired(np.zeros(1))
+        rates = np.array([repair.density(np.zeros(1)) for repair in self.repairs])
+        return np.array([up, down, failures, np.where(down > 0, rates, 0.0) * down])
 
     @cached_property
-    def _means(self) -> list[float]:
-        durations = self._life, self._repair
-        return [mean_life(x) if x.chances(0.0).down > 0 else float(x.mean) for x in durations]
+    def _steady(self) -> States | None:
+        if self.ages:
+            return None
+        repaired = np.array([repair != NEVER for repair in self.repairs])
+        shares = first_to_fail(self.lives, np.array([np.inf]))[:, 0] if repaired[1:].size else 1.0
+        up_time = _mean(*self.lives)
+        means = [0.0 if repair == NEVER else _mean(repair) for repair in self.repairs]
+        down_times = shares * np.array(means)
+        if not math.isfinite(down_times.sum()):
+            return None
+        cycling = self.sound + self.initial[repaired].sum()
+        frequency = cycling / (up_time + down_times.sum())
+        up = np.full(len(repaired), up_time * frequency if up_time < math.inf else cycling)
+        down = np.where(repaired, down_times * frequency, self.initial)
+        flows = np.broadcast_to(shares * frequency, down.shape)
+        return States(*np.array([up, down, flows, flows])[..., None])
 
-    def _solve(self, end: float) -> None:
-        step = end / _STEPS
-        grid: FloatArray = np.arange(_STEPS + 2, dtype=np.float64) * step
-        life, working = _on_grid(self._life, grid)
-        repair, waiting = _on_grid(self._repair, grid)
-        sound, dead = self._initial
+    def _solve(self, end: float) -> FloatArray:
+        """The four of `States`, for each mode, at equal steps from 0 to the end."""
+        current_budget().check("solving the renewal equation")
+        steps = self._steps(end)
+        step = end / steps
+        grid = np.arange(steps + 2, dtype=np.float64) * step
+        lives, working = _on_grid(self.lives, grid)
+        repairs, waiting = zip(*(_on_grid([each], grid) for each in self.repairs), strict=True)
+        mended = np.concatenate(repairs)
+        cycles = _convolved(lives, mended).sum(axis=0)
+        if cycles[0] > 1 - 1e-7:  # millions of cycles in each step
+            if self._steady is None:
+                raise InputError("the time spans too many repairs to follow. Give a shorter one.")
+            return np.repeat(np.array(self._steady), 2, axis=-1)
+        dead = self.initial[:, None]
         # The expected starts at each grid point: the sum of all powers of one cycle, by doubling.
-        starts, cycles = dead * repair, _convolved(life, repair)
-        starts[0] += sound
-        while cycles.sum() > 1e-17 and cycles[0] < 1:
+        starts = (dead * mended).sum(axis=0)
+        starts[0] += self.sound
+        while cycles.sum() > 1e-13:
             starts, cycles = starts + _convolved(starts, cycles), _convolved(cycles, cycles)
-        failures = _convolved(starts, life)
-        repairs = _convolved(failures, repair) + dead * repair
-        up = _convolved(repairs, working) / step + sound * self._life.chances(grid).up
-        down = _convolved(failures, waiting) / step + dead * self._repair.chances(grid).up
-        curves = np.array([up / (up + down), down / (up + down), failures / step, repairs / step])
-        curves[:, 0] = sound, dead, *(2 * curves[2:, 0])  # the first point has half a cell
-        self._grid, self._solution = grid[:-1], curves[:, :-1]
-        self._grid[-1] = end
+        failed = _convolved(starts, lives)
+        back = _convolved(failed, mended) + dead * mended
+        up = _convolved(back.sum(axis=0), working) / step + self.sound * self.survival(grid)
+        down = _convolved(failed, np.array(waiting)) / step
+        down += dead * [repair.chances(grid).up for repair in self.repairs]
+        total = up + down.sum(axis=0)
+        curves = np.broadcast_arrays(up / total, down / total, failed / step, back / step)
+        return np.array(curves)[..., :-1]
+
+    @np.errstate(all="ignore")
+    def _steps(self, end: float) -> int:
+        """More for a narrow life, until its failures have drifted out of step with each other."""
+        early, median, late = np.min([life.time_at(_QUARTILES) for life in self.lives], axis=0)
+        spread = late - early
+        if not end * (spread / median) ** 2 < 4 * median:
+            return _FEWEST_STEPS
+        return int(np.clip(_STEPS_IN_SPREAD * end / spread, _FEWEST_STEPS, _MOST_STEPS))
+
+
+def _mean(*durations: Lifetime) -> float:
+    if all(isinstance(each, Exponential) for each in durations):
+        return float(Exponential(sum(getattr(each, "rate", 0.0) for each in durations)).mean)
+    return mean_life(*durations)
 
 
 def _convolved(first: FloatArray, second: FloatArray) -> FloatArray:
-    return np.convolve(first, second)[: len(first)]
+    """Along the last axis, term by term: a Fourier transform would lose the small values."""
+    first, second = np.broadcast_arrays(first, second)
+    if first.ndim > 1:
+        return np.array([*map(_convolved, first, second)])
+    # Products that underflow are slow, so those that would are dropped beforehand.
+    kept = [np.where(each > each.max() * 1e-120, each, 0.0) for each in (first, second)]
+    used = [each[: np.flatnonzero(each).max(initial=0) + 1] for each in kept]
+    product = np.convolve(*used)[: len(first)]
+    return np.r_[product, np.zeros(len(first) - len(product))]
 
 
-def _on_grid(duration: Lifetime, grid: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Its probability, and the area under its survival, shared between neighbouring points."""
-    with np.errstate(all="ignore"):
-        quantiles = duration.time_at(np.geomspace(1e-12, 700, 300))
+@np.errstate(all="ignore")
+def _on_grid(durations: Sequence[Lifetime], grid: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Shared between neighbouring points: each one's chance to end first, and the time to that."""
+    quantiles = np.concatenate([each.time_at(_QUANTILES) for each in durations])
     edges = np.unique(np.r_[grid, quantiles[(quantiles > 0) & (quantiles < grid[-1])]])
-    points, weights = (each.ravel() for each in gauss_points(edges[:-1], edges[1:], 4))
+    points, weights = (each.ravel() for each in gauss_points(edges[:-1], edges[1:], 3))
     cells = np.minimum(np.searchsorted(grid, points, "right"), len(grid) - 1) - 1
     along = (points - grid[cells]) / grid[1]
-    inside, ends = duration.chances(points), duration.chances(grid)
 
     def shared(to_left: FloatArray, to_right: FloatArray) -> FloatArray:
         left = np.bincount(cells, weights * to_left, len(grid))
         return np.asarray(left + np.bincount(cells + 1, weights * to_right, len(grid)), float)
 
-    early = inside.down < 0.5
-    since = np.where(early, inside.down - ends.down[cells], ends.up[cells] - inside.up)
-    until = np.where(early, ends.down[cells + 1] - inside.down, inside.up - ends.up[cells + 1])
-    masses = shared(since, until) / grid[1]
-    masses[0] += ends.down[0]
-    return masses, shared((1 - along) * inside.up, along * inside.up)
+    inside = np.sum([each.cumulative_hazard(points) for each in durations], axis=0)
+    ends = np.sum([each.cumulative_hazard(grid) for each in durations], axis=0)
+    lasting = np.exp(-inside)
+    since = np.nan_to_num(-np.exp(-ends[cells]) * np.expm1(ends[cells] - inside))
+    until = np.nan_to_num(-lasting * np.expm1(inside - ends[cells + 1]))
+    masses = shared(since, until)[None] / grid[1]
+    if durations[1:]:
+        flows = (np.nan_to_num(each.hazard(points) * lasting, posinf=0.0) for each in durations)
+        each_one = np.array([shared((1 - along) * flow, along * flow) for flow in flows])
+        masses = masses * np.nan_to_num(each_one / each_one.sum(axis=0))
+    masses[:, 0] += first_to_fail(durations, np.zeros(1))[:, 0]
+    return masses, shared((1 - along) * lasting, along * lasting)

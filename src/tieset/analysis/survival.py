@@ -7,17 +7,27 @@ into independent parts in series, and each is followed to its first failure by a
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from tieset.analysis.events import without_repair, works
-from tieset.analysis.quadrature import LONGEST_TIME, area_under, integrals, panel_edges, thinned
+from tieset.analysis.quadrature import (
+    LONGEST_TIME,
+    NO_MARKS,
+    Curve,
+    area_under,
+    integrals,
+    panel_edges,
+    thinned,
+)
 from tieset.analysis.timeline import Timeline
-from tieset.analysis.units import NO_MARKS, Block
+from tieset.analysis.units import Block, Fixed
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
 from tieset.model import (
+    Chances,
     Component,
     Constant,
     Dynamic,
@@ -34,6 +44,8 @@ if TYPE_CHECKING:
     from tieset.chains.process import Process
 
 MOST_STATES = 20_000  # in the chain of one independent part
+_EXPLORING_SECONDS = 5  # to find them
+_MOST_TESTS_FOLLOWED = 500  # by an estimate, which then goes on at its long-run rate
 ESTIMATE = "estimated from the failure frequency, as exp(-∫ frequency / availability)"
 
 
@@ -41,7 +53,7 @@ class Factor(NamedTuple):
     """An independent part in series."""
 
     chances: Callable[[FloatArray], FloatArray]  # of surviving, and of not
-    density: Callable[[FloatArray], FloatArray]
+    hazard: Callable[[FloatArray], FloatArray]
     marks: FloatArray
     mean: Callable[[], float] | None = None  # where it knows its own
     long_run: Callable[[], "Factor | None"] | None = None  # for an estimate, one fit for all time
@@ -51,6 +63,7 @@ class Survival:
     def __init__(self, factors: list[Factor]) -> None:
         self._factors = factors
         self.approximation = ESTIMATE if any(factor.long_run for factor in factors) else None
+        self.has_chains = any(factor.mean for factor in factors)
 
     def chances(self, times: FloatArray) -> FloatArray:
         """Reliability and unreliability."""
@@ -64,14 +77,15 @@ class Survival:
     def measures(self, times: FloatArray) -> dict[str, FloatArray]:
         """NaN where a measure has no value."""
         up, down = self.chances(times)
-        rates = (each.density(times) / each.chances(times)[0] for each in self._factors)
-        hazard = np.where(up > 1e-300, sum(rates), np.nan)
+        known = up > 1e-300  # below that, its digits are lost
+        hazard = np.where(known, sum(each.hazard(times) for each in self._factors), np.nan)
+        exposure = np.where(down < 0.5, -np.log1p(-down), -np.log(up)) + 0.0
         return {
             "reliability": up,
             "unreliability": down,
-            "density": np.where(up > 1e-300, hazard * up, 0.0),
+            "density": np.where(known, hazard * up, 0.0),
             "hazard_rate": hazard,
-            "cumulative_hazard": np.where(down < 0.5, -np.log1p(-down), -np.log(up)) + 0.0,
+            "cumulative_hazard": np.where(known, exposure, np.nan),
         }
 
     def mean(self) -> float | None:
@@ -134,15 +148,26 @@ def survival_of(timeline: Timeline, chains: bool = True) -> Survival | None:
             plain.append(part)
         elif chains and (process := _chain(part)):
             factors.append(_of_process(process))
-        elif monotone:
+        elif monotone or not any(map(_mends_at_once, inside)):
             unsolved.append(part)
         else:
             return None
-    for parts, factor in ((plain, _of_structure), (unsolved, _estimate)):
+    for parts, factor in (
+        (plain, _of_structure),
+        (unsolved, lambda each: _Estimate(each).factor()),
+    ):
         if parts:
             model = Model(Gate("or", tuple(parts)))
-            factors.append(factor(Timeline(model, processes=timeline.processes)))
+            is_whole = len(model.components) == len(timeline.model.components)
+            if parts is unsolved and is_whole and not factors:
+                factors.append(factor(timeline))  # which is compiled already
+            else:
+                factors.append(factor(Timeline(model, processes=timeline.processes)))
     return Survival(factors)
+
+
+def _mends_at_once(part: Part) -> bool:
+    return isinstance(part, Component) and bool(part.test) and not part.time_to_repair
 
 
 def _independent_parts(timeline: Timeline) -> list[Part]:
@@ -179,55 +204,103 @@ def _independent_parts(timeline: Timeline) -> list[Part]:
 def _chain(part: Part) -> "Process | None":
     from tieset.chains.process import system_process
 
-    with suppress(BudgetError), current_budget().share(0.5):
+    with suppress(BudgetError), current_budget().share(0.5, _EXPLORING_SECONDS):
         return system_process(part, works, MOST_STATES)
     return None
+
+
+def _hazard(timeline: Timeline, times: FloatArray) -> FloatArray:
+    up, _, frequency = timeline.measures_at(times)
+    return np.asarray(frequency / up)
 
 
 def _of_structure(timeline: Timeline) -> Factor:
     return Factor(
         lambda times: np.array(timeline.availability(times)),
-        lambda times: timeline.measures_at(times)[2],
+        partial(_hazard, timeline),
         timeline.marks(LONGEST_TIME),
     )
 
 
 def _of_process(process: "Process") -> Factor:
     passage = process.first_passage()
+
+    def hazard(times: FloatArray) -> FloatArray:
+        point = passage.at(times)
+        return np.asarray(point.failure_frequency / point.up)
+
     return Factor(
         lambda times: np.array(passage.at(times)[:2]),
-        lambda times: passage.at(times).failure_frequency,
+        hazard,
         thinned(Block(passage).scales),
         process.mean_time_to_failure,
     )
 
 
-def _estimate(timeline: Timeline) -> Factor:
-    def rate(times: FloatArray) -> FloatArray:
-        up, _, frequency = timeline.measures_at(times)
-        return np.asarray(np.divide(frequency, up, out=np.zeros_like(up), where=up > 0))
+class _Estimate:
+    """Vesely's: a system that has never failed fails as often as any that is up.
 
-    def exposure(times: FloatArray) -> FloatArray:
-        if not (end := times.max()):
-            return np.zeros_like(times)
-        timeline.states(np.array([end]))
-        edges = np.union1d(panel_edges([timeline.marks(end)], end), np.r_[0.0, times])
-        return np.asarray(integrals(rate, edges, 1e-7)[0, np.searchsorted(edges, times)])
+    It is applied only to those systems that fixed parts do not keep up for ever.
+    """
 
-    def factor(exposure: Callable[[FloatArray], FloatArray], marks: FloatArray) -> Factor:
-        sound, dead = timeline.availability(np.zeros(1))
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self._start = timeline.availability(np.zeros(1))
+        self._safe, self._mortal = 0.0, 1.0
+        if timeline.monotone and not timeline.modes:
+            up, down = timeline.states(np.zeros(1)).chances
+            for rows, unit in timeline.groups:
+                if not isinstance(unit, Fixed):
+                    up[rows], down[rows] = 0.0, 1.0
+            worst = timeline.structure.evaluate(Chances(up, down))
+            self._safe, self._mortal = float(worst.up[0]), float(worst.down[0])
+
+    def factor(self) -> Factor:
+        return self._factor(self._exposure, self._timeline.scales)._replace(long_run=self._long_run)
+
+    def _long_run(self) -> Factor | None:
+        if self._safe or not self._start.up[0]:
+            return self._factor(np.zeros_like, NO_MARKS)
+        if not (rate := self._steady_rate):
+            return None
+        return self._factor(lambda times: times * rate, np.array([1 / rate]))
+
+    def _factor(self, exposure: Curve, marks: FloatArray) -> Factor:
+        at_risk = self._at_risk(*self._start)
 
         def chances(times: FloatArray) -> FloatArray:
             total = exposure(times)
-            return np.array([sound * np.exp(-total), dead - sound * np.expm1(-total)])
+            up = self._safe + at_risk * np.exp(-total)
+            return np.array([up, self._start.down - at_risk * np.expm1(-total)])
 
-        return Factor(chances, lambda times: rate(times) * chances(times)[0], marks)
+        def hazard(times: FloatArray) -> FloatArray:
+            exposed = at_risk * np.exp(-exposure(times)) if self._safe else 1.0
+            return np.asarray(self._rate(times) * exposed / (self._safe + exposed))
 
-    def long_run() -> Factor | None:
-        up, _, frequency = timeline.long_run() if timeline.settles else (0, 0, 0)
-        if not (up > 0 and frequency > 0):
-            return None
-        return factor(lambda times: times * (frequency / up), np.array([up / frequency]))
+        return Factor(chances, hazard, marks)
 
-    scales = np.concatenate([unit.scales for unit in timeline.units])
-    return factor(exposure, scales)._replace(long_run=long_run)
+    def _at_risk(self, up: FloatArray, down: FloatArray) -> FloatArray:
+        return np.maximum(up - self._safe if self._safe < 0.5 else self._mortal - down, 0.0)
+
+    def _rate_from(self, measures: FloatArray) -> FloatArray:
+        at_risk = self._at_risk(*measures[:2])
+        return np.divide(measures[2], at_risk, out=np.zeros_like(at_risk), where=at_risk > 0)
+
+    def _rate(self, times: FloatArray) -> FloatArray:
+        return self._rate_from(self._timeline.measures_at(times))
+
+    @cached_property
+    def _steady_rate(self) -> float:
+        timeline = self._timeline
+        return float(self._rate_from(timeline.long_run()[:, None])[0]) if timeline.settles else 0.0
+
+    def _exposure(self, times: FloatArray) -> FloatArray:
+        timeline, followed = self._timeline, times
+        if timeline.periods and timeline.settles:
+            horizon = max(_MOST_TESTS_FOLLOWED * min(timeline.periods), 8 * timeline.scales.max())
+            followed = np.minimum(times, horizon)
+        if not (end := followed.max()):
+            return np.zeros_like(times)
+        edges = panel_edges([timeline.marks(end)], end)
+        total = integrals(self._rate, edges, followed, max(timeline.tolerance, 1e-6))[0]
+        return total + (times - followed) * self._steady_rate if times.max() > end else total

@@ -5,26 +5,45 @@ import math
 import numpy as np
 
 from tieset.analysis.units import States, Unit, states
-from tieset.errors import BudgetError
+from tieset.errors import BudgetError, InputError
 from tieset.model import Chances, FloatArray, PeriodicTest
 from tieset.model.operators import last_test
 
 MOST_TESTS = 200_000  # within one integral
+_MOST_COUNTED = 1e9  # beyond it, rounding blurs the time since the last test
 
 
-class Tested(Unit):
-    """It is working, failed unseen, or in repair. Without a repair rate, repair is instant."""
+class Periodic(Unit):
+    """It is working, failed unseen, or in repair. Without a repair time, repair is instant."""
 
     recovers = True
+
+    def __init__(self, test: PeriodicTest, initial: Chances) -> None:
+        self.period = self._interval = test.interval
+        self._first = test.interval if test.first is None else test.first
+        self._initial = initial
+
+    def _around_tests(self, end: float, delays: FloatArray) -> FloatArray:
+        """The times of the tests, and of those delays after each that come before the next."""
+        if end / self._interval > MOST_TESTS:
+            raise BudgetError(f"the time spans over {MOST_TESTS:,} tests. Choose a shorter one.")
+        phase = math.fmod(self._first, self._interval)
+        tests = phase + self._interval * np.arange(-1, math.ceil(end / self._interval) + 1)
+        return np.add.outer(tests, np.r_[0.0, delays[delays < self._interval]]).ravel()
+
+
+class Tested(Periodic):
+    """With constant rates."""
 
     def __init__(
         self, rate: float, repair_rate: float | None, test: PeriodicTest, initial: Chances
     ) -> None:
-        self._rate, self._repair_rate, self._initial = rate, repair_rate, initial
-        self.period = self._interval = test.interval
-        self._first = test.interval if test.first is None else test.first
+        super().__init__(test, initial)
+        self._rate, self._repair_rate = rate, repair_rate
 
     def at(self, times: FloatArray) -> States:
+        if np.any(times > _MOST_COUNTED * self._interval):
+            raise InputError("the time spans over a billion tests. Give a shorter one, or none.")
         tests, age = last_test(self._interval, self._first, times)
         sound, dead = self._initial
         working, repairing = self._after_tests(tests)
@@ -41,13 +60,8 @@ class Tested(Unit):
         return np.array([self._interval])
 
     def bends(self, end: float) -> FloatArray:
-        if end / self._interval > MOST_TESTS:
-            raise BudgetError(f"the time spans over {MOST_TESTS:,} tests. Choose a shorter one.")
-        phase = math.fmod(self._first, self._interval)
-        tests = phase + self._interval * np.arange(-1, math.ceil(end / self._interval) + 1)
-        quickest = max(self._rate, self._repair_rate or 0.0)
-        after = [delay / quickest for delay in (4, 32) if delay < quickest * self._interval]
-        return np.add.outer(tests, [0.0, *after]).ravel()
+        rates = [rate for rate in (self._rate, self._repair_rate) if rate]
+        return self._around_tests(end, np.divide.outer([4, 32], rates).ravel())
 
     def _after_tests(self, tests: FloatArray | float) -> tuple[FloatArray, FloatArray]:
         """The chances of working and of being in repair just after a test."""
@@ -76,10 +90,11 @@ class Tested(Unit):
         gap = np.abs(repair_rate - rate) * age
         with np.errstate(invalid="ignore", divide="ignore"):
             spread = np.where(gap > 0, -np.expm1(-gap) / gap, 1.0)
-        back = repair_rate * age * spread * np.exp(-np.minimum(rate, repair_rate) * age)
-        still = np.exp(-repair_rate * age)
+        slower = np.minimum(rate, repair_rate) * age
+        between = age * spread * np.exp(-slower)
+        back, still = repair_rate * between, np.exp(-repair_rate * age)
         # This cancels only where the chance of being in repair, added to it, is the larger term.
-        failed_again = np.maximum(-np.expm1(-repair_rate * age) - back, 0.0)
+        failed_again = np.maximum(-np.expm1(-slower) - np.minimum(rate, repair_rate) * between, 0.0)
         up = working * np.exp(-rate * age) + repairing * back
         down = hidden - working * np.expm1(-rate * age) + repairing * (still + failed_again)
         # Instant repairs come in jumps, which no frequency describes.

@@ -1,7 +1,7 @@
 """A structure together with the behaviour of its events: availability and frequency over time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from tieset.analysis.common_cause import expand_common_cause
 from tieset.analysis.events import Processes, units_of, without_repair
-from tieset.analysis.modes import Modes, conditional
-from tieset.analysis.quadrature import TOLERANCE, integrals, panel_edges, thinned
-from tieset.analysis.units import NO_MARKS, Block, States, Unit
+from tieset.analysis.modes import conditional
+from tieset.analysis.quadrature import NO_MARKS, TOLERANCE, integrals, panel_edges, thinned
+from tieset.analysis.units import Block, States, Unit
+from tieset.budget import current_budget
 from tieset.errors import BudgetError
-from tieset.model import Chances, FloatArray, Gate, Model, Part, as_model
+from tieset.model import Chances, FloatArray, Gate, Mode, Model, Part, as_model
 from tieset.structure.compiled import Structure
 from tieset.structure.lowering import Lowered
 
@@ -37,14 +38,15 @@ class Timeline:
         self.events = self.lowered.events
         self.processes = {} if processes is None else processes
         self.groups = units_of(self.events, self.processes)
-        self.modes = [rows for rows, unit in self.groups if isinstance(unit, Modes)]
+        self.modes = [rows for rows, _ in self.groups if isinstance(self.events[rows[0]], Mode)]
         self.units = units = [unit for _, unit in self.groups]
         self.changes = any(unit.changes for unit in units)
         self.recovers = any(unit.recovers for unit in units)
         self.has_frequency = all(unit.has_frequency for unit in units)
         self.periods = [unit.period for unit in units if unit.period]
-        self.approximation = next(filter(None, (unit.approximation for unit in units)), None)
-        self.tolerance = 1e-7 if self.approximation else TOLERANCE
+        self.approximation = _joined(unit.approximation for unit in units)
+        self.steady_approximation = _joined(unit.steady_approximation for unit in units)
+        self.tolerance = 1e-5 if self.approximation else TOLERANCE
         self.once = False  # set it before compiling, where nothing else will be asked
         self._subsystems = subsystems
 
@@ -65,26 +67,28 @@ class Timeline:
         return self.units[0] if is_bare and isinstance(self.units[0], Block) else None
 
     def states(self, times: FloatArray) -> States:
-        return self._gathered(lambda unit: unit.at(times), len(times))
+        return States(*self._gathered(lambda unit: unit.at(times), 4, len(times)))
 
     def settled(self, times: FloatArray) -> States:
-        return self._gathered(lambda unit: unit.settled(times), len(times))
+        return States(*self._gathered(lambda unit: unit.settled(times) or (), 4, len(times)))
 
     @cached_property
+    @np.errstate(all="ignore")
     def settles(self) -> bool:
         """Whether there is repair, and nothing ages without it."""
         return self.recovers and all(unit.settled(np.ones(1)) for unit in self.units)
 
-    def chances(self, states: States) -> Chances:
+    def chances(self, states: States | Chances) -> Chances:
         """The independent rows that the structure takes."""
-        up, down = (states.up.copy(), states.down.copy()) if self.modes else states.chances
+        up, down = (states.up.copy(), states.down.copy()) if self.modes else states[:2]
         for rows in self.modes:
             up[rows], down[rows] = conditional(states.up[rows[0]], states.down[rows])
         return Chances(up, down)
 
     def availability(self, times: FloatArray) -> Chances:
         def both(some: FloatArray) -> FloatArray:
-            return np.array(self.structure.evaluate(self.chances(self.states(some))))
+            events = Chances(*self._gathered(lambda unit: unit.chances(some), 2, len(some)))
+            return np.array(self.structure.evaluate(self.chances(events)))
 
         return Chances(*self.in_batches(both, times))
 
@@ -101,9 +105,7 @@ class Timeline:
         chances = self.chances(states)
         caused = self._caused(chances, states, of)
         for rows in self.modes:  # a mode begins from, and ends in, a component that works
-            up, down = chances.up.copy(), chances.down.copy()
-            up[rows], down[rows] = 1.0, 0.0
-            caused[rows] = self._caused(Chances(up, down), states, of)[rows]
+            caused[rows] = self._caused(given_working(chances, rows), states, of)[rows]
         return caused
 
     def long_run(self, of: str | None = None) -> FloatArray:
@@ -121,19 +123,26 @@ class Timeline:
             return self.measures_at(np.zeros(1))[:, 0]
         if self.block:
             return np.asarray(np.divide(self.block.process.totals(end), end))
-        self.states(np.array([end]))  # a unit that works on a grid lays it out to the end
         return self._means(lambda times: self.measures(self.states(times)), end)
 
     def marks(self, end: float) -> FloatArray:
         """Times that an integral to `end` must not step over."""
-        scales = np.concatenate([NO_MARKS, *(unit.scales for unit in self.units)])
-        return np.concatenate([thinned(scales), *(unit.bends(end) for unit in self.units)])
+        return np.concatenate([self.scales, *(unit.bends(end) for unit in self.units)])
+
+    @cached_property
+    def scales(self) -> FloatArray:
+        """Typical times of the events' changes."""
+        return thinned(np.concatenate([NO_MARKS, *(unit.scales for unit in self.units)]))
 
     def in_batches(
         self, compute: Callable[[FloatArray], FloatArray], times: FloatArray
     ) -> FloatArray:
         pieces = np.array_split(times, 1 + len(times) * len(self.events) // _MOST_CELLS)
-        return np.concatenate([compute(piece) for piece in pieces if len(piece)], axis=-1)
+        found = []
+        for piece in filter(len, pieces):
+            current_budget().check("following the system over time")
+            found.append(compute(piece))
+        return np.concatenate(found, axis=-1)
 
     def _means(self, measures: Callable[[FloatArray], FloatArray], end: float) -> FloatArray:
         unknown = np.zeros(3, bool)
@@ -143,7 +152,8 @@ class Timeline:
             unknown[np.isnan(values).any(axis=1)] = True
             return np.where(unknown[:, None], 0.0, values)
 
-        totals = integrals(known, panel_edges([self.marks(end)], end), self.tolerance)[:, -1]
+        edges = panel_edges([self.marks(end)], end)
+        totals = integrals(known, edges, edges[-1:], self.tolerance)[:, 0]
         return np.where(unknown, np.nan, np.minimum(totals / end, [1.0, 1.0, np.inf]))
 
     @np.errstate(invalid="ignore")  # a density may be infinite at time 0
@@ -153,12 +163,25 @@ class Timeline:
         worsens, mends = self.structure.critical(chances, of)
         return worsens * states.failures + np.where(mends > 0, mends * states.repairs, 0.0)
 
-    def _gathered(self, ask: Callable[[Unit], States | None], columns: int) -> States:
-        table = np.empty((4, len(self.events), columns))
+    @np.errstate(all="ignore")
+    def _gathered(
+        self, ask: Callable[[Unit], Iterable[FloatArray]], fields: int, columns: int
+    ) -> FloatArray:
+        table = np.empty((fields, len(self.events), columns))
         for rows, unit in self.groups:
-            for field, values in zip(table, ask(unit) or (), strict=True):
+            for field, values in zip(table, ask(unit), strict=True):
                 field[rows] = values
-        return States(*table)
+        return table
+
+
+def given_working(chances: Chances, rows: list[int]) -> Chances:
+    up, down = chances.up.copy(), chances.down.copy()
+    up[rows], down[rows] = 1.0, 0.0
+    return Chances(up, down)
+
+
+def _joined(methods: Iterable[str | None]) -> str | None:
+    return "; ".join(dict.fromkeys(filter(None, methods))) or None
 
 
 def _common_multiple(periods: list[float]) -> float:

@@ -1,21 +1,20 @@
 """How each independent event of a structure behaves over time."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from tieset.analysis.quadrature import landmarks
+from tieset.analysis.quadrature import NO_MARKS, landmarks, sharp_bends
 from tieset.errors import InputError
-from tieset.model import Chances, Component, FloatArray, Lifetime
-from tieset.model.expressions import evaluate
+from tieset.model import Chances, Component, Exponential, FloatArray, Lifetime
+from tieset.model.expressions import evaluate, uses_time
 
 if TYPE_CHECKING:
     from tieset.chains.process import Process
 
 Numbers = FloatArray | float
-NO_MARKS = np.zeros(0)
+NEVER = Exponential(0.0)
 
 
 class States(NamedTuple):
@@ -43,9 +42,13 @@ class Unit:
     has_frequency = True
     period: float | None = None  # of its long run, where tests make that a cycle
     approximation: str | None = None  # the method behind `at`, where that is not exact
+    steady_approximation: str | None = None  # and behind `settled`
 
     def at(self, times: FloatArray) -> States:
         raise NotImplementedError
+
+    def chances(self, times: FloatArray) -> Chances:
+        return self.at(times).chances
 
     def settled(self, times: FloatArray) -> States | None:
         """The long run, at the same point of its cycle as the times. None if it ages for good."""
@@ -79,15 +82,19 @@ class Unrepaired(Unit):
         self.life, self._initial = life, initial
 
     def at(self, times: FloatArray) -> States:
+        up, down = self.chances(times)
+        return states(up, down, np.where(up > 0, self.life.hazard(times), 0.0) * up)
+
+    def chances(self, times: FloatArray) -> Chances:
         (up, down), (sound, dead) = self.life.chances(times), self._initial
-        return states(sound * up, dead + sound * down, sound * self.life.density(times))
+        return Chances(sound * up, dead + sound * down)
 
     @property
     def scales(self) -> FloatArray:
         return landmarks(self.life)
 
     def bends(self, end: float) -> FloatArray:
-        return sharp_bends([self.life])
+        return sharp_bends(self.life)
 
 
 class ConstantRates(Unit):
@@ -110,7 +117,7 @@ class ConstantRates(Unit):
 
     @property
     def scales(self) -> FloatArray:
-        return np.ravel(1 / (self._rate + self._repair_rate))
+        return np.ravel(4 / (self._rate + self._repair_rate))
 
 
 class Formula(Unit):
@@ -119,7 +126,7 @@ class Formula(Unit):
     has_frequency = False
 
     def __init__(self, component: Component) -> None:
-        self._component = component
+        self._component, self.changes = component, uses_time(component.unavailability)
 
     def at(self, times: FloatArray) -> States:
         down = np.asarray(evaluate(self._component.unavailability or 0.0, {}, times))
@@ -127,6 +134,9 @@ class Formula(Unit):
             message = f"{self._component} has an unavailability of {down[wrong][0]:g} at this time."
             raise InputError(f"{message} It must be from 0 to 1.", self._component.place)
         return states(1 - down, down, np.nan, np.nan)
+
+    def settled(self, times: FloatArray) -> States | None:
+        return None if self.changes else self.at(times)
 
 
 class Block(Unit):
@@ -153,17 +163,6 @@ class Block(Unit):
     def scales(self) -> FloatArray:
         rates = np.array(self.process.rates, float)
         return np.asarray(1 / rates[(rates > 0) & np.isfinite(rates)])
-
-
-def sharp_bends(lives: Sequence[Lifetime]) -> FloatArray:
-    """The landmarks of those lives that begin late, or end within a narrow span."""
-
-    @np.errstate(all="ignore")
-    def is_sharp(life: Lifetime) -> bool:
-        start, early, late = life.time_at(np.array([0.0, 1e-3, 4.0]))
-        return bool(start > 0 or late < 8 * early)
-
-    return np.concatenate([NO_MARKS, *map(landmarks, filter(is_sharp, lives))])
 
 
 def needs_simulation(component: Component, what: str) -> InputError:

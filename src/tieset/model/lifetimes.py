@@ -1,7 +1,9 @@
 """Distributions of the time to failure, or to repair. Their methods take arrays of times."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -54,13 +56,13 @@ class Exponential(Lifetime):
         checks.check_fields(self, "exponential", rate=checks.non_negative)
 
     def cumulative_hazard(self, time: Times) -> FloatArray:
-        with np.errstate(invalid="ignore"):  # no rate, for ever
+        with np.errstate(invalid="ignore", over="ignore"):  # no rate, for ever
             return np.where(self.rate == 0, 0.0, self.rate * np.maximum(time, 0.0))
 
     def hazard(self, time: Times) -> FloatArray:
         return self.rate + np.zeros(np.shape(time))
 
-    @np.errstate(divide="ignore")
+    @np.errstate(all="ignore")
     def time_at(self, cumulative_hazard: Times) -> FloatArray:
         return np.asarray(np.divide(cumulative_hazard, self.rate))
 
@@ -131,9 +133,11 @@ class Normal(Lifetime):
     def __post_init__(self) -> None:
         checks.check_fields(self, "normal", mu=checks.finite, sigma=checks.positive)
 
+    @np.errstate(over="ignore")
     def cumulative_hazard(self, time: Times) -> FloatArray:
         return _normal_exposure((time - self.mu) / self.sigma)
 
+    @np.errstate(over="ignore")
     def hazard(self, time: Times) -> FloatArray:
         return _normal_hazard((time - self.mu) / self.sigma) / self.sigma
 
@@ -162,7 +166,7 @@ class Lognormal(Lifetime):
     def cumulative_hazard(self, time: Times) -> FloatArray:
         return _normal_exposure(self._score(time))
 
-    @np.errstate(divide="ignore", invalid="ignore")
+    @np.errstate(all="ignore")
     def hazard(self, time: Times) -> FloatArray:
         running = _normal_hazard(self._score(time)) / (self.sigma * time)
         return np.where((time > 0) & (time < np.inf), running, 0.0)
@@ -172,6 +176,7 @@ class Lognormal(Lifetime):
         return np.exp(self.mu + self.sigma * _normal_score(cumulative_hazard))
 
     @property
+    @np.errstate(over="ignore")
     def mean(self) -> float:
         return np.exp(self.mu + self.sigma**2 / 2)  # type: ignore[no-any-return]
 
@@ -185,14 +190,36 @@ class SciPyLifetime(Lifetime):
     @np.errstate(all="ignore")
     def cumulative_hazard(self, time: Times) -> FloatArray:
         failed = self.distribution.cdf(time)
-        return np.asarray(
-            np.where(failed < 0.5, -np.log1p(-failed), -self.distribution.logsf(time))
-        )
+        return np.where(failed < 0.5, -np.log1p(-failed), -self._log_survival(time))
 
     @np.errstate(all="ignore")
     def hazard(self, time: Times) -> FloatArray:
-        ratio = np.exp(self.distribution.logpdf(time) - self.distribution.logsf(time))
+        ratio = np.exp(self.distribution.logpdf(time) - self._log_survival(time))
         return np.where(np.isnan(ratio), np.inf, ratio)  # past the end of its range
+
+    def _log_survival(self, time: Times) -> FloatArray:
+        logs = np.array(self.distribution.logsf(time), float)
+        if self._loses_tail and (late := (logs < -7) & np.isfinite(time)).any():
+            logs[late] = self._log_tail(np.asarray(time)[late])
+        return logs
+
+    @cached_property
+    def _loses_tail(self) -> bool:
+        """Whether it finds a heavy tail as 1 - F, which runs out of digits long before its mean."""
+        far = np.array([self.distribution.isf(1e-5)]) * [1e3, 1e8]
+        if not (self.distribution.logpdf(far) > -700).all():
+            return False
+        return not np.allclose(self.distribution.logsf(far), self._log_tail(far), rtol=0, atol=1e-9)
+
+    def _log_tail(self, times: FloatArray) -> FloatArray:
+        """From the density, by a double-exponential rule."""
+        from scipy.special import logsumexp
+
+        steps = np.arange(-4, 6, 1 / 16)
+        logs = np.sinh(steps)
+        points = times[:, None] * (1 + np.exp(logs))
+        terms = self.distribution.logpdf(points) + logs + np.log(np.cosh(steps) / 16)
+        return np.asarray(np.log(times) + logsumexp(np.where(terms < np.inf, terms, -np.inf), 1))
 
     @np.errstate(all="ignore")
     def time_at(self, cumulative_hazard: Times) -> FloatArray:
@@ -213,12 +240,22 @@ LIFETIMES: dict[str, type[Lifetime]] = {
 }
 
 
+def stacked(lives: Sequence[Lifetime]) -> Lifetime:
+    """Lives of one of the `LIFETIMES` as one, whose methods give a row for each."""
+    stack = object.__new__(type(lives[0]))
+    for key in vars(lives[0]).keys() - {"fit"}:
+        vars(stack)[key] = np.array([[getattr(life, key)] for life in lives], float)
+    return stack
+
+
 def as_lifetime(value: object, what: str) -> Lifetime:
     """A lifetime from one of ours, from a fit, or from a frozen SciPy distribution."""
     value = getattr(value, "life", value)
     if isinstance(value, Lifetime):
         return value
     if hasattr(value, "logpdf") and hasattr(value, "dist"):
+        if np.shape(start := value.support()[0]) or np.isnan(start):  # type: ignore[attr-defined]
+            raise InputError(f"{what} is a SciPy distribution whose parameters are not valid.")
         return SciPyLifetime(value)
     raise InputError(
         f"{what} must be a lifetime such as Weibull(shape, scale), a fit, or a frozen SciPy "

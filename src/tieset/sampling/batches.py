@@ -52,7 +52,8 @@ def has_formula(event: Event) -> bool:
     if not isinstance(event, Component):
         return False
     life, repair = event.time_to_failure, event.time_to_repair
-    return repair is None or (isinstance(life, Exponential) and isinstance(repair, Exponential))
+    is_constant = isinstance(life, Exponential) and isinstance(repair, Exponential | None)
+    return is_constant or not (repair or event.test)
 
 
 class Batch:

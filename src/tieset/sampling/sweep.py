@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tieset.analysis.analyze import _Work
+from tieset.analysis.findings import Findings
 from tieset.analysis.timeline import Timeline, prepared
 from tieset.budget import Budget, budgeted, current_budget
 from tieset.errors import InputError, listing, located, suggestion
@@ -121,7 +121,7 @@ def sweep(
                 timeline.structure = structures[shape]
             structures = {shape: timeline.structure}
             moment = checks.non_negative(point["time"], "the time") if over_time else time
-            work = _Work(timeline, moment)
+            work = Findings(timeline, moment)
             found.append(_measures(work, measures))
         timed |= timeline.changes
         approximate |= work.approximate
@@ -184,7 +184,7 @@ def _shape(timeline: Timeline) -> object:
     return tuple(map(timeline.model.name_of, timeline.events)), tuple(thresholds), tuple(sizes)
 
 
-def _measures(work: _Work, wanted: Sequence[str]) -> dict[str, float]:
+def _measures(work: Findings, wanted: Sequence[str]) -> dict[str, float]:
     """With repair, reliability takes a chain at each point, so it has to be asked for."""
     timeline, found = work.timeline, work.found
     if work.moment is not None:
@@ -196,7 +196,7 @@ def _measures(work: _Work, wanted: Sequence[str]) -> dict[str, float]:
         work.reliability((), None)
     if steady := found.get("steady_state"):
         keys = (*_STEADY, *(["failure_frequency"] if work.time is None else []))
-        work.keep({key: getattr(steady, key) for key in keys})
+        work.keep({key: getattr(steady, key) for key in keys}, timeline.steady_approximation)
     if not wanted and "reliability" in found and timeline.monotone:  # the same, without repair
         return {key: found[key] for key in _SURVIVAL if key in found}
     return found

@@ -1,5 +1,6 @@
 """An analysis as a person reads it: the answer first, then what was asked for."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ _MOST_ROWS = 30
 _MOST_NAMES = 12
 _TITLES = {
     **{"fussell_vesely": "Fussell-Vesely", "raw": "RAW", "rrw": "RRW"},
-    **{"failure_share": "Share", "mttf": "MTTF"},
+    **{"failure_share": "Share", "mttf": "MTTF", "b_lives": "B-lives"},
 }
 
 
@@ -41,9 +42,11 @@ def headline(result: Analysis) -> Iterator[Block]:
     span = f"{cell_text(result.time)} {unit if result.time == 1 else units}".strip()
     at, until = ("", "") if result.time is None else (f"at {span}", f"up to {span}")
 
-    def fact(key: str, remark: str = "", label: str = "") -> Fact:
-        estimated = "(approximate)" if key in result.approximate else ""
-        return Fact(label or title(key), getattr(result, key), f"{remark} {estimated}".strip())
+    def marked(key: str, remark: str = "") -> str:
+        return f"{remark} (approximate)".strip() if key in result.approximate else remark
+
+    def fact(key: str, remark: str) -> Fact:
+        return Fact(title(key), getattr(result, key), marked(key, remark))
 
     facts = []
     if result.bounds:
@@ -51,7 +54,8 @@ def headline(result: Analysis) -> Iterator[Block]:
         facts += [Fact("Unavailability at most", result.bounds.upper, at)]
     facts += [fact("reliability", until), fact("unreliability", until)]
     repaired = result.failure_frequency is not None or result.mean_unavailability is not None
-    if (result.time is not None and repaired) or (
+    same = math.isclose(result.unavailability or 0, result.unreliability or 0, rel_tol=1e-9)
+    if (result.time is not None and (repaired or not same)) or (
         result.reliability is None and not result.steady_state
     ):
         facts += [fact("availability", at), fact("unavailability", at)]
@@ -63,12 +67,13 @@ def headline(result: Analysis) -> Iterator[Block]:
         else fact("hazard_rate", f"{per}, {at}"),
         fact("conditional_reliability", f"for {span} from age {cell_text(result.age)}"),
         fact("mttf", units),
-        *(Fact(f"{name} life", life, units) for name, life in (result.b_lives or {}).items()),
     ]
+    for name, life in (result.b_lives or {}).items():
+        facts += [Fact(f"{name} life", life, marked("b_lives", units))]
     if facts := [each for each in facts if each.value is not None]:
         yield Facts(facts)
     if steady := result.steady_state:
-        yield Heading("Steady state")
+        yield Heading(marked("steady_state", "Steady state"))
         facts = [
             Fact("Availability", steady.availability),
             Fact("Unavailability", steady.unavailability),
@@ -157,7 +162,7 @@ def curves_document(result: "Curves") -> Document:
 
 def _approximations(approximate: dict[str, str]) -> Iterator[Block]:
     for method in dict.fromkeys(approximate.values()):
-        keys = (title(key.split(".")[-1]) for key, how in approximate.items() if how == method)
+        keys = (title(key.removesuffix(".listed").split(".")[-1]) for key, how in approximate.items() if how == method)
         yield Paragraph(f"Approximate ({', '.join(keys)}): {method}.", "warning")
 
 
