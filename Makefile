@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(patsubst src/tieset/kernels/%.py,.venv/kernels/%,$(wildcard src/tieset/kernels/[a-z]*.py))
 
-.PHONY: demo serve test lint kernels clean
+.PHONY: demo serve test lint checked installs kernels clean
 
 demo: .venv/installed kernels
 	@$(BIN)/tieset examples plant --output build/demo --force > /dev/null
@@ -19,6 +19,17 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# In a copy, so that the checkout keeps its fast kernels.
+checked: .venv/installed-dev
+	rm -rf build/copy && mkdir -p build/copy
+	cp -r setup.py pyproject.toml README.md LICENSE src tests build/copy
+	cd build/copy && TIESET_CHECKED=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace --force -j 2
+	cd build/copy && PYTHONPATH=src ../../$(BIN)/pytest -n auto tests/structure tests/chains \
+		tests/sampling/test_simulation.py tests/test_kernels.py
+
+installs: .venv/installed-dev
+	bash .ci/installs
 
 kernels: $(KERNELS)
 	@$(BIN)/python -m compileall -q src

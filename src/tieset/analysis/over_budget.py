@@ -39,8 +39,8 @@ def what_remains(
     found: dict[str, Any] = {}
     method = None
     if not timeline.once:
-        with suppress(BudgetError), budget.share(0.85):
-            structure = Structure(timeline.model, lowered, False, True)
+        with suppress(BudgetError), budget.share(0.75):
+            structure = Structure(timeline.model, lowered, False, once=True, hurried=True)
             up, down = map(float, structure.evaluate(chances))
             found, method = {"availability": up, "unavailability": down}, rounding_of(structure)
     if found and not filters:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tieset.analysis.common_cause import expand_common_cause
+from tieset.analysis.common_cause import HazardShare, expand_common_cause
 from tieset.errors import InputError
 from tieset.formats.time_units import conversion
 from tieset.library.records import Record
@@ -135,6 +135,8 @@ class _Rescaling:
         return replace(part, **changes) if changes else part
 
     def _life(self, life: Lifetime) -> Lifetime:
+        if isinstance(life, HazardShare):
+            return replace(life, whole=self._life(life.whole))
         changes = self._numbers(life)
         if isinstance(life, Lognormal):
             shifted = Operation("add", life.mu, math.log(self.factor))

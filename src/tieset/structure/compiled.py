@@ -23,7 +23,9 @@ class Structure:
     `of` names a subsystem in place of the top, where those were compiled.
     """
 
-    def __init__(self, model: Model, lowered: Lowered, subsystems: bool, once: bool) -> None:
+    def __init__(
+        self, model: Model, lowered: Lowered, subsystems: bool, once: bool, hurried: bool = False
+    ) -> None:
         self.model, self.events = model, lowered.events
         self.names = tuple(map(model.name_of, self.events))
         wanted: dict[str | None, int] = {None: lowered.literals[model.top]}
@@ -34,6 +36,7 @@ class Structure:
         self.rounding = 0.0  # the last evaluation's relative error, where it is worth knowing
         self._logic = lowered.logic
         self._wanted = dict(zip(wanted, simplify(self._logic, [*wanted.values()]), strict=True))
+        self._hurried = hurried  # its diagram is already known to be over budget
         self._assemble(once)
         self._influenced: tuple[np.ndarray, evaluation.Influence] | None = None
 
@@ -102,7 +105,7 @@ class Structure:
         return cut_set_unions(self, chances)
 
     def _assemble(self, once: bool) -> None:
-        assembler = Assembler(self._logic, once)
+        assembler = Assembler(self._logic, once, self._hurried)
         roots = assembler.add(list(self._wanted.values()))
         self.roots = dict(zip(self._wanted, roots, strict=True))  # the literals of failure
         self.program: Program = assembler.program()

@@ -48,8 +48,8 @@ class Program:
 class Assembler:
     """Compiles formulas into one program."""
 
-    def __init__(self, logic: Logic, once: bool = False) -> None:
-        self._logic, self._once = logic, once
+    def __init__(self, logic: Logic, once: bool = False, hurried: bool = False) -> None:
+        self._logic, self._once, self._hurried = logic, once, hurried
         self._nodes = array("i", [0, FALSE, FALSE] * (logic.events + 1))
         self._selectors = array("i")
         self._sweeps: list[Sweep] = []
@@ -93,10 +93,10 @@ class Assembler:
                 solved[gate] = self._add_closed_form(node, inputs)
                 continue
             module = Module(logic, gate, solved)
-            outputs = [gate, *(other for other in module.gates if other in wanted)]
+            outputs = [gate, *(other for other in module.gates[:-1] if other in wanted)]
             constants = {each: solved[each] for each in module.inputs if solved[each] <= TRUE}
             other_way = partial(self._elimination, module, len(outputs))
-            built = build_module(module, outputs, constants, other_way)
+            built = build_module(module, outputs, constants, other_way, self._hurried)
             if not isinstance(built, Built):
                 solved[gate] = self._add_sweep(built, [solved[each] for each in module.inputs])
                 continue

@@ -62,8 +62,12 @@ def build_module(
     outputs: Sequence[int],
     constants: Mapping[int, int],
     other_way: Callable[[], Other | None],
+    hurried: bool,
 ) -> Built | Other:
-    """`other_way` is asked once the race has become long, and ends it by giving anything."""
+    """`other_way` is asked once the race has become long, and ends it by giving anything.
+
+    A `hurried` race asks sooner, and ends then in any case.
+    """
     budget = current_budget()
     orders: dict[Job, list[int]] = {}
     for order in candidate_orders(module):
@@ -78,13 +82,15 @@ def build_module(
             orders[job] = order
     warn_if_interpreted()
     try:
-        winner = _race(orders, _LONG)
+        winner = _race(orders, _LONG / 8 if hurried else _LONG)
     except BudgetError:
         if other := other_way():
             return other
         raise
     if winner is None and (other := other_way()):
         return other
+    if winner is None and hurried:
+        raise BudgetError("the decision diagram is over budget. Allow more with --max-seconds.")
     winner = winner or _race(orders, math.inf)
     assert winner
     order = orders[winner]

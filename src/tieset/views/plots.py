@@ -123,7 +123,7 @@ def cut_set_panel(result: Analysis) -> Panels:
         return {}
     shares = [(", ".join(members), (chance or 0) / whole) for members, chance in sets.listed]
     label = "probability, over the system's unavailability"
-    return _ranked("Cut-set contributions", shares, label, sets.count)
+    return _ranked("Cut-set contributions", shares, label, sets.count or len(shares))
 
 
 def _ranked(

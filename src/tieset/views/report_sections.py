@@ -132,7 +132,7 @@ class Writer:
             yield from map(
                 demoted, views.minimal_sets("cut", result.cut_sets, result.unavailability)
             )
-        if result.cut_sets and result.cut_sets.count > 1:
+        if result.cut_sets and len(result.cut_sets.listed) > 1:
             yield from plots.pictures(plots.cut_set_panel(result))
 
     def _importance(self) -> Iterator[Block]:

@@ -132,7 +132,7 @@ def tie_sets(model: Model) -> Shown:
 def _sets(kind: str, result: Analysis) -> Shown:
     sets = result.cut_sets or result.tie_sets
     blocks: list[Block] = [b for b in views.minimal_sets(kind, sets) if not isinstance(b, Table)]
-    if sets and sets.count > len(sets.listed):
+    if sets and sets.count != len(sets.listed):
         blocks.append(Paragraph(f"The {len(sets.listed)} most probable are listed.", "note"))
     return Shown(_ended(result, *blocks), sets=sets.listed if sets else ())
 

@@ -38,8 +38,8 @@ def analysed_marks(
         raise InputError(f"there is no {title(measure).lower() or 'value'} to show. {cause}")
     if result.cut_sets is None:
         return marks
-    if len(result.cut_sets.listed) < rank:
-        raise InputError(f"the model has only {counted(result.cut_sets.count, 'cut set')}.")
+    if (found := len(result.cut_sets.listed)) < rank:
+        raise result._shortfall() or InputError(f"the model has only {counted(found, 'cut set')}.")
     return with_set(marks, model, f"Cut set {rank}", result.cut_sets.listed[-1].members)
 
 
