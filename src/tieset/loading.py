@@ -1,7 +1,9 @@
 """Opens and saves models, in the format that a file's name or content shows."""
 
+import gc
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -23,7 +25,20 @@ _FORMATS = {
 }
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large model is millions of objects that stay, and searching them doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 @budgeted
+@_without_collecting()
 def load(
     *files: FilePath,
     top: str | None = None,
@@ -71,7 +86,7 @@ def load(
 
         return library if isinstance(library, Library) else Library(library)
 
-    text = decode(contents[place.file])
+    text = decode(contents[place.file], place.file)
     return read_model_text(text, place.file, lambda *reference: store().resolve(*reference), top)
 
 
@@ -86,6 +101,7 @@ def _network(file: FilePath, kind: str, options: dict[str, Any]) -> Model:
 
 
 @budgeted
+@_without_collecting()
 def save(model: Model | Part, file: FilePath) -> None:
     """Write a model as .yaml, .json or Open-PSA .xml; a network also as .csv, .xlsx or .graphml."""
     model, kind = as_model(model), _FORMATS.get(_ending(file))

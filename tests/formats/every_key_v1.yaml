@@ -17,6 +17,7 @@ components:
   worn: {life: {weibull: {shape: 2, scale: 200, location: 20}}}
   bell: {life: {normal: {mu: 100, sigma: 10}}}
   skewed: {life: {lognormal: {median: 100, sigma: 1}}}
+  shared: {life: {normal: {mu: 100, sigma: 10}, share: 0.25}}
   slow: {failure_rate: 1e-3, repair: {lognormal: {mu: 2, sigma: 0.5}}}
   measured:
     life: {fit: lives.csv, distribution: exponential, component: seal, failed_code: 1, units: 4, end_time: 400}

@@ -20,7 +20,13 @@ AVAILABILITIES = {
     "rated": (0.1 + 0.002 * exp(-10.2)) / 0.102,
     "mean": 0.1 / 0.102 + (0.5 - 0.1 / 0.102) * exp(-10.2),
     **{"tested": exp(-0.005), "constant_rate": exp(-0.1), "worn": exp(-0.16)},
-    **{"bell": 0.5, "skewed": 0.5, "measured": exp(-0.2), "remembered": exp(-0.5)},
+    **{
+        "bell": 0.5,
+        "shared": 0.5**0.25,
+        "skewed": 0.5,
+        "measured": exp(-0.2),
+        "remembered": exp(-0.5),
+    },
     **{"series": 0.81, "parallel": 0.981, "at_least": 0.729, "vote": 0.999, "or": 0.7},
     **{"and": 0.99, "not": 0.1, "xor": 0.82, "capacity": 0.981, "constant": 1},
     **{"cut_sets": 0.891, "tie_sets": 0.981, "one_way": 0.81, "ring": 0.972},
@@ -113,13 +119,18 @@ def test_json_as_programs_write_it():
         assert (model.top.name, model.top.label, model.name, model.time_unit) == (name, *[None] * 3)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_encodings_and_windows_line_ends(encoding):
     assert load("components:\r\n  Kühler: {mttf: 5}\r\n".encode(encoding)).top.name == "Kühler"
 
 
-def test_a_no_break_space_makes_no_new_node():
-    links = "[{from: s, to: m\xa0, via: a}, {from: m, to: t, via: b}]"
+def test_a_guessed_encoding_is_warned_of():
+    with pytest.warns(ts.TiesetWarning, match="m.yaml:2: is not UTF-8"):
+        assert load("components:\n  Kühler: {mttf: 5}".encode("cp1252")).top.name == "Kühler"
+
+
+def test_differences_that_nobody_sees_make_no_new_node():
+    links = "[{from: s, to: e\u0301\xa01\xa0, via: a}, {from: é 1, to: t, via: b}]"
     model = load(PARTS + f"systems: {{n: {{network: {{source: s, sink: t, links: {links}}}}}}}")
     assert ts.analyze(model).availability == pytest.approx(0.72)
 
@@ -149,6 +160,7 @@ def component(spec):
         ("common_cause: {g: {members: [a, b], beta: mission_time}}", "only an unavailability"),
         ("--- {name: second}", "several documents"),
         ("\tname: tab", "not tabs"),
+        ("name:\xa0a: b: c", "no-break spaces"),
         ("name: *nowhere", "refers to no finished"),
         ("  a: {mttf: 5}", "'a' is given twice, first on line 2"),
         (component("0.9"), "must be a mapping"),
@@ -160,6 +172,7 @@ def component(spec):
         (component("{reliability: 0.99999999999999999999}"), "rounded to 1"),
         (component("{reliability: }"), "not nothing"),
         (component("{mttf: 5, failure_rate: 1}"), "Keep only one"),
+        (component("{life: {exponential: {rate: 1}, share: 0}}"), "above 0"),
         (component("{life: {weibull: {shape: 2}}}"), "takes 'shape', 'scale'"),
         (component("{life: {weibull: {shape: 2, scale: mission_time}}}"), "only an unavailability"),
         (component("{life: {lognormal: {mu: 1, median: 2, sigma: 1}}}"), "in place of 'mu'"),

@@ -249,6 +249,7 @@ def valued(value):
         ([event("a", 0.1)], "defined twice, first at t.xml:2"),
         ([event("x", named("a") + '<float value="0.1"/>')], "both named 'a'"),
         (valued(""), "needs exactly one value"),
+        (valued(call("mul", 1e-3, TIME)), "8.76 at the file's mission time, 8760"),
         (valued(1.5), "from 0 to 1"),
         (valued('<float value="0,1"/>'), "not '0,1'"),
         (valued(call("ite", call("lt", "<float value='nan'/>", 1), 0.1, 0.2)), "not 'nan'"),
@@ -313,6 +314,7 @@ def test_whole_files_are_refused(text, words):
         load(text)
 
 
+@pytest.mark.filterwarnings("ignore:.*is not UTF-8")
 @pytest.mark.parametrize("declared", ["", "UTF-8", "UTF-16", "windows-1252"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_files_that_an_editor_saved_again(declared, encoding):

@@ -8,6 +8,7 @@ from scipy import stats
 import tieset as ts
 from tests.formats.psa import needs_scram, scram
 from tests.truth import enumerate_chances, random_model
+from tieset.analysis.common_cause import expand_common_cause
 from tieset.examples import example_files
 from tieset.formats.model_writer import model_text
 from tieset.model import Constant, Operation
@@ -18,7 +19,22 @@ pytestmark = pytest.mark.filterwarnings("ignore::tieset.TiesetWarning")
 every_format = pytest.mark.parametrize("ending", ["yaml", "json", "xml"])
 NAMES = [
     *("no", "010", "1e3", "null", "~", "<<", "a b", "a_b", "a.b", "a: b", "#a", "*a", "-", "a--b"),
-    *(" a", "a\xa0", "a\nb", "a\n", "a\u2028b", "a\x85b", "'\"\\", "<&>", "泵", "阀", "\U0001f600"),
+    *(
+        " a",
+        "a\xa0",
+        "a\xa0b",
+        "é",
+        "e\u0301",
+        "a\nb",
+        "a\n",
+        "a\u2028b",
+        "a\x85b",
+        "'\"\\",
+        "<&>",
+        "泵",
+        "阀",
+        "\U0001f600",
+    ),
     *("or_1", "or 1", "gate", "mission_time", "shared", "all", "\\ud83d\\ude00", "x" * 300),
 ]
 
@@ -191,6 +207,16 @@ def test_a_fit_is_kept_with_its_data(ending):
     life = again(ts.Component("a", life=fit), ending).top.life
     assert life == fit.life
     assert life.fit.to_dict() == fit.life.fit.to_dict()
+
+
+def test_a_common_causes_share_of_any_life():
+    fit = ts.fit([34, 136, 154, 189], distribution="weibull")
+    for life in (ts.Lognormal(5, 1), fit):
+        model = ts.Model(ts.parallel(*units(2, life=life)), mission_time=100)
+        for name in ("a share", "a share of that"):
+            group = ts.CommonCause(name, ["u0", "u1"], beta=ts.Parameter("beta", 0.1))
+            model = expand_common_cause(replace(model, common_cause=[group]))
+            assert chance(again(model, "yaml")) == pytest.approx(chance(model), rel=1e-12)
 
 
 @pytest.mark.parametrize(

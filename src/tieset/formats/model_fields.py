@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tieset.analysis.common_cause import HazardShare
 from tieset.errors import InputError, Place, listing, located, suggestion
 from tieset.formats.definitions import Building, Definitions
 from tieset.formats.yaml_text import Nothing
@@ -161,10 +162,18 @@ class FieldReader:
             return Operation(str(kind), *arguments)
 
     def lifetime(self, value: Any, what: str) -> Lifetime:
+        life = self._whole_life(value, what)
+        if "share" not in value:
+            return life
+        with located(self.place(value), f"{what}: "):
+            share = checks.probability(self.number(value["share"], f"{what}: share"), "share")
+            return HazardShare(life, checks.positive(share, "share"))
+
+    def _whole_life(self, value: Any, what: str) -> Lifetime:
         if "fit" in self.mapping(value, what):
             return self._fitted(self.record(value, what, FIT_KEYS), what)
-        fields = dict(self.record(value, what, [*LIFETIME_KEYS, "fit", "estimate"]))
-        estimate = fields.pop("estimate", None)
+        fields = dict(self.record(value, what, [*LIFETIME_KEYS, "fit", "estimate", "share"]))
+        estimate, _ = fields.pop("estimate", None), fields.pop("share", None)
         if len(fields) != 1:
             raise InputError(f"{what} takes one of {listing(LIFETIME_KEYS)}.", self.place(value))
         ((kind, inner),) = fields.items()

@@ -7,9 +7,11 @@ from typing import Any
 
 import yaml
 
+from tieset.analysis.common_cause import HazardShare
 from tieset.errors import InputError
 from tieset.formats.model_reader import FORMAT_VERSION, STANDBY_KEYS
 from tieset.formats.naming import Namer, named_values
+from tieset.formats.yaml_text import as_it_looks
 from tieset.model import (
     Capacity,
     Component,
@@ -52,8 +54,8 @@ def data_text(data: Mapping[str, Any]) -> str:
             return True
 
         def represent_scalar(self, tag: str, value: str, style: str | None = None) -> Any:
-            # The reader trims every kind of space from what is not quoted.
-            return super().represent_scalar(tag, value, style if value == value.strip() else '"')
+            is_kept = value == as_it_looks(value)
+            return super().represent_scalar(tag, value, style if is_kept else '"')
 
         def represent_mapping(self, tag: str, mapping: Any, flow_style: Any = None) -> Any:
             # A definition that fits on a line reads best on one.
@@ -139,6 +141,9 @@ class _ModelWriter:
         return "mission_time"
 
     def _lifetime(self, life: Lifetime) -> dict[str, Any]:
+        if isinstance(life, HazardShare):
+            spec, share = self._lifetime(life.whole), self._value(life.share)
+            return spec | {"share": {"mul": [spec["share"], share]} if "share" in spec else share}
         kind = next((name for name, kind in LIFETIMES.items() if type(life) is kind), None)
         if kind is None:
             raise InputError(

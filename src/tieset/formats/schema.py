@@ -74,7 +74,9 @@ def _life() -> Schema:
         **dict.fromkeys(("fit", "component", "failed_code", "end_time"), NAME),
         **{"distribution": {"enum": list(LIFETIME_KEYS)}, "units": COUNT},
     }
-    return _either(_record(given | {"estimate": {"type": "object"}}), _record(fitted, ["fit"]))
+    return _either(
+        _record(given | {"estimate": {"type": "object"}, "share": VALUE}), _record(fitted, ["fit"])
+    )
 
 
 def _component() -> Schema:

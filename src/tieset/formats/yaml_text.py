@@ -7,18 +7,19 @@ be named `no` or `010`, and `1e-4` is a number.
 import codecs
 import json
 import re
+import unicodedata
 from typing import Any
 
 import yaml
 
 from tieset.budget import current_budget
-from tieset.errors import InputError, Place
+from tieset.errors import InputError, Place, warn
 
 MAX_DEPTH = 300
 MAX_ALIASED = 5_000_000  # values that aliases may stand for, in all
 
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_BYTES_PER_VALUE = 500  # as measured, with the model that is made of it
+_BYTES_PER_VALUE = 700  # as measured, with the model that is made of it
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}
 _JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 _JSON_ONLY = re.compile(r"\\u[dD][89abAB]|[\x7f-\x9f\u2028\u2029\ufffe\uffff]")
@@ -26,6 +27,7 @@ _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 class Text(str):
+    __slots__ = ("line",)
     line: int
 
 
@@ -41,21 +43,37 @@ _SPECIAL = {"": Nothing, "~": Nothing, "null": Nothing, "<<": Merge}
 
 
 class Items(list[Any]):
+    __slots__ = ("line",)
     line: int
 
 
 class Fields(dict[str, Any]):
+    __slots__ = ("line",)
     line: int
 
 
-def decode(content: bytes) -> str:
-    """Text as editors save it: UTF-8, UTF-16 behind its mark, or else Windows' Western page."""
+def decode(content: bytes, file: str | None = None) -> str:
+    """Text as editors save it: UTF-8, UTF-16 behind its mark, or else Windows' Western page.
+
+    The last is a guess, which is warned of where the `file` is named.
+    """
     if content.startswith(_WIDE_MARKS):
         return content.decode("utf-16", "replace")
+    content = content.removeprefix(codecs.BOM_UTF8)
     try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
+        return content.decode()
+    except UnicodeDecodeError as error:
+        if file is not None:
+            message = "is not UTF-8, and is read as Windows-1252. Save it as UTF-8 to be sure."
+            warn(message, Place(file, content.count(b"\n", 0, error.start) + 1))
         return content.decode("cp1252", "replace")
+
+
+def as_it_looks(text: str) -> str:
+    """Unquoted text without the differences that nobody sees, which would split a node in two."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
 
 
 def parse(text: str, file: str) -> Any:
@@ -83,8 +101,10 @@ def _as_yaml_string(string: re.Match[str]) -> str:
 def _syntax_advice(error: yaml.MarkedYAMLError, text: str) -> str:
     began = error.context_mark.line + 1 if error.context_mark else None
     since = f", {error.context} that began on line {began}" if began else ""
-    if re.search(r"(?m)^ *[\t\xa0]", text):
+    if re.search(r"(?m)^ *\t", text) and not text.lstrip().startswith("{"):
         return f"{error.problem}{since}. Indent with plain spaces, not tabs."
+    if re.search(r"(?m)(^ *|[:-])\xa0", text):
+        return f"{error.problem}{since}. Replace its no-break spaces with plain ones."
     return f"{error.problem}{since}. Check the indentation, brackets and quotes."
 
 
@@ -98,8 +118,7 @@ def _build(parser: Any, file: str) -> Any:
         kind, line = type(event), event.start_mark.line + 1
         value: Any
         if kind is yaml.ScalarEvent:
-            # YAML keeps the no-break spaces that come with pasted text, and nobody sees them.
-            text = event.value if event.style else event.value.strip()
+            text = event.value if event.style else as_it_looks(event.value)
             value, size, height = (Text if event.style else _SPECIAL.get(text, Text))(text), 1, 0
             value.line = line
         elif kind is yaml.SequenceStartEvent or kind is yaml.MappingStartEvent:

@@ -14,6 +14,7 @@ from tieset.formats.open_psa.xml_text import (
     content_of,
     label_of,
     parse,
+    place_of,
     refuse_unread,
 )
 
@@ -34,7 +35,7 @@ class Entry(NamedTuple):
     scope: str  # the path of the containers around it, each followed by a dot
 
     def at(self, element: Element) -> Place:
-        return Place(self.file, element.sourceline)  # type: ignore[arg-type]
+        return place_of(element, self.file)
 
     def error(self, element: Element, message: str) -> InputError:
         return InputError(message, self.at(element))
@@ -78,7 +79,7 @@ class Names:
             paths = (path for path in keys if path.endswith(f".{name}"))
             if path := next(paths, None):
                 raise user.error(reference, f"{name!r} is private. Refer to it as {path!r}.")
-            hint = suggestion(name, self.entries) or " Define it, or give the file that does."
+            hint = suggestion(name, self.entries) + " Define it, or give the file that does."
             raise user.error(reference, f"the {self.noun} {name!r} is not defined.{hint}")
         return key
 

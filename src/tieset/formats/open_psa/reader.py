@@ -103,7 +103,13 @@ class _Reader:
             return Constant(bool(content and constant(content[0], entry)), **naming)
         value = self.values.inside(element, entry)
         with located(naming["place"]):
-            return Component(**naming, **failure_fields(value))
+            fields = failure_fields(value)
+            if "unavailability" in fields and not 0 <= value <= 1:
+                raise InputError(
+                    f"{key!r} has the probability {value:g} at the file's mission time, "
+                    f"{self.mission_time or 0:g}. Mend it, or set the attribute {TIME_ATTRIBUTE}."
+                )
+            return Component(**naming, **fields)
 
     def _formula(
         self, element: Element, entry: Entry, naming: dict[str, Any]

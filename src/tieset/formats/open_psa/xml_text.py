@@ -44,7 +44,7 @@ def parse(content: bytes, file: str) -> Element:
         root = _root(content, file)
     except InputError:
         # Editors change the encoding under a declaration, or leave blank lines above it.
-        root = _root(_DECLARATION.sub(r"\1", decode(content)).encode(), file)
+        root = _root(_DECLARATION.sub(r"\1", decode(content, file)).encode(), file)
     if root.tag.startswith("{") and root.tag.endswith("}opsa-mef"):
         for element in root.iter(root.tag.replace("}opsa-mef", "}*")):
             element.tag = element.tag.partition("}")[2]
@@ -57,7 +57,6 @@ def _root(content: bytes, file: str) -> Element:
         no_network=True,
         remove_comments=True,
         remove_pis=True,
-        remove_blank_text=True,
     )
     try:
         tree = etree.parse(io.BytesIO(content), parser)
@@ -79,7 +78,7 @@ def refuse_unread(root: Element, file: str) -> None:
     for element, problem in _unread(root):
         if not any(each.tag in _NOTES for each in (element, *element.iterancestors())):
             message = f"<{element.tag}> {problem}, which Open-PSA gives no meaning. Remove it."
-            raise InputError(message, Place(file, element.sourceline))  # type: ignore[arg-type]
+            raise InputError(message, place_of(element, file))
 
 
 def _unread(root: Any) -> Iterator[tuple[Element, str]]:
@@ -94,6 +93,12 @@ def _unread(root: Any) -> Iterator[tuple[Element, str]]:
     for element in root.xpath("descendant::*[*]"):
         if element.tag in _EMPTY:
             yield element, f"holds a <{element[0].tag}>"
+
+
+def place_of(element: Element, file: str) -> Place:
+    """Past line 65,534 the parser knows only a line nearby, or none."""
+    line: Any = element.sourceline
+    return Place(file, None if line == 65535 else line)
 
 
 def content_of(element: Element) -> list[Element]:
