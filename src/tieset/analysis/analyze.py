@@ -46,30 +46,30 @@ def analyze(
     if age is not None and (checks.non_negative(age, "the age") < 0 or time is None):
         raise InputError("--age needs --time, the length of the mission that begins at that age.")
 
-    timeline = Timeline(prepared(model, repair), subsystems=subsystems)
+    timeline = Timeline(prepared(model, repair))
     timeline.once = not (timeline.changes or cut_sets or tie_sets or importance)
-    work = Findings(timeline, time)
-    if work.compile(filters if cut_sets else None):
-        work.availability()
-        work.reliability(b_lives, age)
+    findings = Findings(timeline, time)
+    if findings.compile(filters if cut_sets else None):
+        findings.availability()
+        findings.reliability(b_lives, age)
         if subsystems:
-            work.subsystems()
+            findings.subsystems()
         for key, wanted in (("cut_sets", cut_sets), ("tie_sets", tie_sets)):
             if wanted:
-                work.minimal_sets(key, filters)
+                findings.minimal_sets(key, filters)
         if importance:
-            work.importance()
+            findings.importance()
     return Analysis(
         name=model.name,
         top=model.name_of(model.top),
         time=time if timeline.changes else None,
         time_unit=model.time_unit if timeline.changes else None,
         library=_revisions(model),
-        approximate=work.approximate,
-        notes=(*model.notes, *([] if repair else ["Repairs are ignored."]), *work.notes),
+        approximate=findings.approximate,
+        notes=(*model.notes, *([] if repair else ["Repairs are ignored."]), *findings.notes),
         model=model,
-        _over_budget=work.over_budget,
-        **work.found,
+        _over_budget=findings.over_budget,
+        **findings.found,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tieset.analysis.survival import Survival, survival_of
-from tieset.analysis.timeline import Timeline, prepared
+from tieset.analysis.timeline import Timeline, joined, prepared
 from tieset.budget import budgeted, current_budget
 from tieset.errors import BudgetError, InputError
 from tieset.files import FilePath, write_csv
@@ -79,11 +79,15 @@ def curves(
 
     found: dict[str, Any] = {}
     if timeline.recovers and timeline.has_frequency:
+        timeline.allow_frequency_bound()
         up, down, found["failure_frequency"] = timeline.measures_at(times)
     else:
         up, down = timeline.availability(times)
     found |= {"availability": up, "unavailability": down}
     approximate = dict.fromkeys(found, timeline.approximation) if timeline.approximation else {}
+    methods = joined([timeline.approximation, timeline.frequency_approximation])
+    if methods and "failure_frequency" in found:
+        approximate["failure_frequency"] = methods
     try:
         with current_budget().share(0.7):
             lasting = survival.measures(times) if survival else {}

@@ -68,7 +68,7 @@ def _kind(event: Event) -> Hashable:
     if not event.test and _has_constant_rates(event):
         return "constant rates", repair is None
     if not (event.test or repair) and type(life) in LIFETIMES.values():
-        return type(life)
+        return ("family", type(life))
     return life, repair, event.test, event.initial_failure_probability
 
 
@@ -96,7 +96,7 @@ def _unit(kind: Hashable, events: list[Any], processes: Processes) -> Unit:
     if _has_constant_rates(first):
         rates = [(e.time_to_failure.rate, getattr(e.time_to_repair, "rate", 0.0)) for e in events]
         return ConstantRates(*_columns(rates), initial)
-    if isinstance(kind, type):
+    if not repair and type(life) in LIFETIMES.values():
         life = stacked([event.time_to_failure for event in events])
     _warn_of_early_failures(events, life)
     return Renewed([first]) if repair else Unrepaired(life, initial)

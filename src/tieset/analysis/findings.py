@@ -12,11 +12,12 @@ from tieset.analysis.importance import importance_of
 from tieset.analysis.over_budget import rounding_of, what_remains
 from tieset.analysis.results import SteadyState, Subsystem
 from tieset.analysis.survival import Survival, survival_of
-from tieset.analysis.timeline import Timeline
+from tieset.analysis.timeline import Timeline, joined
 from tieset.analysis.units import States
 from tieset.budget import current_budget
 from tieset.errors import BudgetError, InputError
-from tieset.model import FloatArray, Markov
+from tieset.model import FloatArray, Markov, Model
+from tieset.structure.compiled import Structure
 
 HOURS_PER_YEAR = 8760
 _CHAIN_SECONDS = 20  # for first passage with repair, before it is estimated instead
@@ -78,19 +79,25 @@ class Findings:
         timeline, time = self.timeline, self.time
         if timeline.block and isinstance(timeline.model.top, Markov):
             self.found["states"] = timeline.block.process.states(time)
+        bound = self._frequency_bound() if timeline.recovers else None
         if timeline.settles:
             with self.optional("The steady state"):
                 steady = self.found["steady_state"] = _steady_state(timeline.long_run())
-                self._label("steady_state", method := timeline.steady_approximation)
+                method = timeline.steady_approximation
+                self._label("steady_state", joined([method, bound]))
                 if time is None:
                     self.keep({k: getattr(steady, k) for k in SteadyState._fields[:2]}, method)
         if timeline.recovers and time is not None and self.moment:
             with self.optional("The mean over the mission"):
                 frequency = timeline.measures(self.moment)[2]
-                self.keep({"failure_frequency": frequency}, self._transient)
-                up, down, failures = timeline.means(time)
-                means = {"mean_availability": up, "mean_unavailability": down}
-                self.keep(means | {"expected_failures": time and failures * time}, self._transient)
+                method = joined([self._transient, bound])
+                self.keep({"failure_frequency": frequency}, method)
+                up, down, failures = timeline.means(time).tolist()
+                self.keep({"mean_availability": up, "mean_unavailability": down}, self._transient)
+                self.keep({"expected_failures": time and failures * time}, method)
+
+    def _frequency_bound(self) -> str | None:
+        return self.timeline.allow_frequency_bound() if self.timeline.has_frequency else None
 
     def reliability(self, b_lives: Sequence[float], age: float | None) -> None:
         timeline, found = self.timeline, self.found
@@ -153,24 +160,38 @@ class Findings:
         self._label("b_lives", survival.approximation)
 
     def subsystems(self) -> None:
-        timeline, systems = self.timeline, dict[str, Subsystem]()
-        if self.moment is None and not timeline.settles:
-            return
-        structure = timeline.structure
-        now = structure.evaluate_systems(timeline.chances(self.moment)) if self.moment else {}
+        timeline = self.timeline
         with self.requested():
-            for name in filter(structure.roots.__contains__, timeline.model.systems):
-                current_budget().check("analysing the subsystems")
-                values = {}
-                if "steady_state" in self.found:
-                    steady = _steady_state(timeline.long_run(name))
-                    values = {key: getattr(steady, key) for key in Subsystem._fields}
-                if name in now:
-                    up, down = now[name]
-                    values |= {"availability": float(up[0]), "unavailability": float(down[0])}
-                systems |= {name: Subsystem(**values)} if values else {}
-            self.found["systems"] = systems
-            self._label("systems", self._transient or timeline.steady_approximation)
+            if "steady_state" in self.found:
+                self.found["systems"] = self._repaired_subsystems()
+            elif self.moment:
+                # Compiled apart from the top's own structure, which may be far smaller.
+                structure = Structure(timeline.model, timeline.lowered, True, timeline.once)
+                now = structure.evaluate_systems(timeline.chances(self.moment))
+                systems = {name: Subsystem(x.up.item(), x.down.item()) for name, x in now.items()}
+                self.found["systems"] = systems
+                self._label("systems", self._transient)
+
+    def _repaired_subsystems(self) -> dict[str, Subsystem]:
+        """Each frequency takes a pass over a structure, so each system gets its own."""
+        whole, systems = self.timeline, {}
+        methods = [self._transient, whole.steady_approximation]
+        for done, (name, system) in enumerate(whole.model.systems.items()):
+            current_budget().check("analysing the subsystems", done / len(whole.model.systems))
+            if system in whole.lowered.literals:  # not those inside a dependent block
+                is_top = system is whole.model.top
+                own = whole if is_top else Timeline(Model(system), whole.processes)
+                methods.append(
+                    own.allow_frequency_bound(hurried=bool(whole.frequency_approximation))
+                )
+                steady = _steady_state(own.long_run())
+                values = {key: getattr(steady, key) for key in Subsystem._fields}
+                if self.time is not None:
+                    up, down = own.availability(np.array([self.time], float))
+                    values |= {"availability": up.item(), "unavailability": down.item()}
+                systems[name] = Subsystem(**values)
+        self._label("systems", joined(methods))
+        return systems
 
     def minimal_sets(self, key: str, filters: Any) -> None:
         timeline, structure = self.timeline, self.timeline.structure
@@ -184,6 +205,8 @@ class Findings:
 
     def importance(self) -> None:
         with self.requested():
+            if self.moment and self.timeline.changes:
+                self._label("importance.failure_share", self._frequency_bound())
             self.found["importance"], approximate = importance_of(self.timeline, self.moment)
             self.approximate |= approximate
             self._label("importance", self._transient)

@@ -68,11 +68,11 @@ class Inspected(Periodic):
 
     @property
     def scales(self) -> FloatArray:
-        return np.r_[self._interval, landmarks(self._life, 1.0)[:2]]
+        return np.append(self._interval, landmarks(self._life, 1.0)[:2])
 
     def bends(self, end: float) -> FloatArray:
         delays = np.concatenate([np.r_[landmarks(x, 1.0), sharp_bends(x)] for x in self._durations])
-        return np.r_[self._around_tests(end, delays), sharp_bends(self._life)]
+        return np.append(self._around_tests(end, delays), sharp_bends(self._life))
 
     def _states(self, found: FloatArray) -> States:
         found[3] += 0.0 if self._repair else np.nan  # instant repairs come in jumps
@@ -92,7 +92,7 @@ class Inspected(Periodic):
         )
         return count, later
 
-    def _first_life(self, times: FloatArray, ages: FloatArray, tested: FloatArray) -> FloatArray:
+    def _first_life(self, times: FloatArray, ages: FloatArray, tested: np.ndarray) -> FloatArray:
         sound, dead = self._initial
         up, hidden, failures = self._living(times, np.where(tested, ages, np.inf))
         return np.array(
@@ -123,7 +123,7 @@ class Inspected(Periodic):
         down = hidden if hidden_only else hidden + waiting
         return np.array([up, down, failures, self._repair.density(since)])
 
-    def _living(self, lived: FloatArray, untested: FloatArray | float) -> FloatArray:
+    def _living(self, lived: FloatArray, untested: np.ndarray | float) -> FloatArray:
         """Of one life: that it lasts, that it has ended since the last test, and its density."""
         earlier = lived - untested
         before = np.where(earlier > 0, self._life.cumulative_hazard(np.maximum(earlier, 0.0)), 0.0)

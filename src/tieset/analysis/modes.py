@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tieset.analysis.quadrature import integrals, landmarks, panel_edges, sharp_bends
+from tieset.analysis.quadrature import all_survive, integrals, landmarks, panel_edges, sharp_bends
 from tieset.analysis.units import NEVER, States, Unit
 from tieset.model import Chances, Component, Exponential, FloatArray, Lifetime
 
@@ -29,8 +29,6 @@ class Modes(Unit):
         failed = [x.fixed[1] if x.fixed else x.initial_failure_probability or 0.0 for x in modes]
         self.initial = np.array(failed, float)
         self.sound = max(0.0, float(1 - sum(Decimal(repr(q)) for q in self.initial.tolist())))
-        if modes[0].fixed and not modes[1:]:
-            self.sound = modes[0].fixed[0]
         pairs = list(zip(self.lives, self.repairs, strict=True))
         self.changes = any(mode.time_to_failure for mode in modes)
         self.recovers = any(repair != NEVER for repair in self.repairs)
@@ -59,11 +57,8 @@ class Modes(Unit):
     def bends(self, end: float) -> FloatArray:
         return np.concatenate([*map(sharp_bends, self.lives)])
 
-    def survival(self, times: FloatArray) -> FloatArray:
-        return np.exp(-np.sum([life.cumulative_hazard(times) for life in self.lives], axis=0))
-
     def _unrepaired(self, times: FloatArray) -> States:
-        working = self.sound * self.survival(times)
+        working = self.sound * all_survive(self.lives, times)
         hazards = np.array([np.where(working > 0, x.hazard(times), 0.0) for x in self.lives])
         down = self.initial[:, None] + self.sound * first_to_fail(self.lives, times)
         return self._states(working, down, hazards)
@@ -101,7 +96,7 @@ def first_to_fail(lives: Sequence[Lifetime], times: FloatArray) -> FloatArray:
         return np.asarray(_rates(lives) / (total or 1.0) * Exponential(total).chances(times).down)
 
     # Over a life's own cumulative hazard the integrand is bounded, however wild its density.
-    def all_survive(own: int, exposures: FloatArray) -> FloatArray:
+    def none_has_ended(own: int, exposures: FloatArray) -> FloatArray:
         ages = lives[own].time_at(exposures)
         others = (life.cumulative_hazard(ages) for at, life in enumerate(lives) if at != own)
         return np.exp(-exposures - sum(others))
@@ -113,7 +108,7 @@ def first_to_fail(lives: Sequence[Lifetime], times: FloatArray) -> FloatArray:
         if end := ends.max():
             bends = life.cumulative_hazard(marks)
             edges = panel_edges([bends[bends > 1e-290]], end)
-            found[own] = integrals(partial(all_survive, own), edges, ends, 1e-12)[0]
+            found[own] = integrals(partial(none_has_ended, own), edges, ends, 1e-12)[0]
     return found
 
 

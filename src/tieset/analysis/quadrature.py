@@ -1,8 +1,8 @@
 """Integrals over time, by adaptive Gauss rules that evaluate all their points in one batch."""
 
 import math
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -99,7 +99,8 @@ def panel_edges(marks: Iterable[FloatArray], end: float, start: float = 0.0) -> 
     inner = np.concatenate([NO_MARKS, *marks])
     edges = np.unique(np.r_[inner[(inner > start) & (inner < end)], start or end, end])
     gaps = np.ceil(np.diff(np.log(edges)) / math.log(4)).astype(int)
-    between = (np.geomspace(*edges[i : i + 2], gaps[i] + 1)[1:-1] for i in np.flatnonzero(gaps > 1))
+    wide = np.flatnonzero(gaps > 1)
+    between = (np.geomspace(edges[i], edges[i + 1], gaps[i] + 1)[1:-1] for i in wide)
     return np.unique(np.concatenate([[start], edges, *between]))
 
 
@@ -121,7 +122,7 @@ def area_under(survival: Curve, marks: FloatArray, tolerance: float = TOLERANCE)
         # A rare way to survive may last so long that it still counts: look until it falls fast.
         if here * end <= tolerance * area and (later <= here * 1e-6 or start == LONGEST_TIME):
             return area
-        if start == LONGEST_TIME or 0 < later < 1e-290:
+        if start == LONGEST_TIME or (here < 1e-250 and later > 0):
             return area + _power_tail(survival, start)
 
 
@@ -143,16 +144,17 @@ def _power_tail(survival: Curve, start: float) -> float:
     """The rest of the area, where floating point ends and the curve falls like a power."""
     heights = survival(start * np.array([1e-6, 1e-3, 1.0]))
     earlier, power = np.log10(heights[:-1] / heights[1:]) / 3
-    if not abs(power - earlier) < 1e-9:
+    if not abs(power - earlier) < (1e-9 if power > 0.99 else 1e-4):
         raise BudgetError(_UNSETTLED)
     return float(heights[-1] * start / (power - 1)) if power > 1 + 1e-9 else math.inf
+
+
+def all_survive(lives: Sequence[Lifetime], times: FloatArray) -> FloatArray:
+    return np.asarray(np.exp(-sum(life.cumulative_hazard(times) for life in lives)))
 
 
 def mean_life(*lives: Lifetime) -> float:
     """The mean of the earliest of some lives, where a life below 0 counts as 0."""
 
-    def survival(times: FloatArray) -> FloatArray:
-        return np.exp(-np.sum([life.cumulative_hazard(times) for life in lives], axis=0))
-
     marks = (np.r_[thinned(landmarks(life)), sharp_bends(life)] for life in lives)
-    return area_under(survival, np.concatenate([*marks]))
+    return area_under(partial(all_survive, lives), np.concatenate([*marks]))

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from tieset.analysis.modes import Modes, first_to_fail
-from tieset.analysis.quadrature import gauss_points, landmarks, mean_life
+from tieset.analysis.quadrature import NO_MARKS, all_survive, gauss_points, landmarks, mean_life
 from tieset.analysis.units import NEVER, States
 from tieset.budget import current_budget
 from tieset.errors import InputError
@@ -20,6 +20,7 @@ from tieset.model import Exponential, FloatArray, Lifetime
 
 _FEWEST_STEPS, _MOST_STEPS = 1024, 8192
 _STEPS_IN_SPREAD = 64  # between a life's quartiles, where the most steps allow
+_MOST_CYCLES = 1e9  # after which the steady state stands for the solution
 _QUARTILES = -np.log([0.75, 0.5, 0.25])
 _QUANTILES = np.geomspace(1e-12, 700, 300)
 
@@ -57,6 +58,20 @@ class Renewed(Modes):
     def scales(self) -> FloatArray:
         return np.concatenate([landmarks(each, 0.1) for each in (*self.lives, *self.repairs)])
 
+    def bends(self, end: float) -> FloatArray:
+        spread, lasting = self._pulses
+        until = min(end, lasting)
+        pulses = np.arange(0, until, max(4 * spread, until / _FEWEST_STEPS)) if until else NO_MARKS
+        return np.append(super().bends(end), pulses)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _pulses(self) -> tuple[float, float]:
+        """A life's spread, and for how long its failures come in pulses before those merge."""
+        early, median, late = np.min([life.time_at(_QUARTILES) for life in self.lives], axis=0)
+        spread = late - early
+        return spread, 4 * median * (median / spread) ** 2 if 0 < spread < median / 2 else 0.0
+
     def _at_the_start(self) -> FloatArray:
         up, down, failures, _ = self._unrepaired(np.zeros(1))
         rates = np.array([repair.density(np.zeros(1)) for repair in self.repairs])
@@ -67,7 +82,7 @@ class Renewed(Modes):
         if self.ages:
             return None
         repaired = np.array([repair != NEVER for repair in self.repairs])
-        shares = first_to_fail(self.lives, np.array([np.inf]))[:, 0] if repaired[1:].size else 1.0
+        shares = first_to_fail(self.lives, np.array([np.inf]))[:, 0]
         up_time = _mean(*self.lives)
         means = [0.0 if repair == NEVER else _mean(repair) for repair in self.repairs]
         down_times = shares * np.array(means)
@@ -77,12 +92,14 @@ class Renewed(Modes):
         frequency = cycling / (up_time + down_times.sum())
         up = np.full(len(repaired), up_time * frequency if up_time < math.inf else cycling)
         down = np.where(repaired, down_times * frequency, self.initial)
-        flows = np.broadcast_to(shares * frequency, down.shape)
+        flows = shares * frequency
         return States(*np.array([up, down, flows, flows])[..., None])
 
     def _solve(self, end: float) -> FloatArray:
         """The four of `States`, for each mode, at equal steps from 0 to the end."""
         current_budget().check("solving the renewal equation")
+        if self._steady and end * self._steady.failures.sum() > _MOST_CYCLES:
+            return np.repeat(np.array(self._steady), 2, axis=-1)
         steps = self._steps(end)
         step = end / steps
         grid = np.arange(steps + 2, dtype=np.float64) * step
@@ -90,10 +107,8 @@ class Renewed(Modes):
         repairs, waiting = zip(*(_on_grid([each], grid) for each in self.repairs), strict=True)
         mended = np.concatenate(repairs)
         cycles = _convolved(lives, mended).sum(axis=0)
-        if cycles[0] > 1 - 1e-7:  # millions of cycles in each step
-            if self._steady is None:
-                raise InputError("the time spans too many repairs to follow. Give a shorter one.")
-            return np.repeat(np.array(self._steady), 2, axis=-1)
+        if cycles[0] > 1 - 1e-8:  # rounding would swamp the chance of leaving a step
+            raise InputError("the time spans too many repairs to follow. Give a shorter one.")
         dead = self.initial[:, None]
         # The expected starts at each grid point: the sum of all powers of one cycle, by doubling.
         starts = (dead * mended).sum(axis=0)
@@ -102,21 +117,19 @@ class Renewed(Modes):
             starts, cycles = starts + _convolved(starts, cycles), _convolved(cycles, cycles)
         failed = _convolved(starts, lives)
         back = _convolved(failed, mended) + dead * mended
-        up = _convolved(back.sum(axis=0), working) / step + self.sound * self.survival(grid)
+        up = _convolved(back.sum(axis=0), working) / step + self.sound * all_survive(
+            self.lives, grid
+        )
         down = _convolved(failed, np.array(waiting)) / step
         down += dead * [repair.chances(grid).up for repair in self.repairs]
         total = up + down.sum(axis=0)
         curves = np.broadcast_arrays(up / total, down / total, failed / step, back / step)
         return np.array(curves)[..., :-1]
 
-    @np.errstate(all="ignore")
     def _steps(self, end: float) -> int:
-        """More for a narrow life, until its failures have drifted out of step with each other."""
-        early, median, late = np.min([life.time_at(_QUARTILES) for life in self.lives], axis=0)
-        spread = late - early
-        if not end * (spread / median) ** 2 < 4 * median:
-            return _FEWEST_STEPS
-        return int(np.clip(_STEPS_IN_SPREAD * end / spread, _FEWEST_STEPS, _MOST_STEPS))
+        spread, lasting = self._pulses
+        wanted = _STEPS_IN_SPREAD * end / spread if end < lasting else 0
+        return int(np.clip(wanted, _FEWEST_STEPS, _MOST_STEPS))
 
 
 def _mean(*durations: Lifetime) -> float:
@@ -133,8 +146,8 @@ def _convolved(first: FloatArray, second: FloatArray) -> FloatArray:
     # Products that underflow are slow, so those that would are dropped beforehand.
     kept = [np.where(each > each.max() * 1e-120, each, 0.0) for each in (first, second)]
     used = [each[: np.flatnonzero(each).max(initial=0) + 1] for each in kept]
-    product = np.convolve(*used)[: len(first)]
-    return np.r_[product, np.zeros(len(first) - len(product))]
+    product = np.convolve(used[0], used[1])[: len(first)]
+    return np.pad(product, (0, len(first) - len(product)))
 
 
 @np.errstate(all="ignore")

@@ -7,27 +7,22 @@ into independent parts in series, and each is followed to its first failure by a
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tieset.analysis.events import without_repair, works
+from tieset.analysis.factors import Factor, estimated, of_process, of_structure
 from tieset.analysis.quadrature import (
     LONGEST_TIME,
     NO_MARKS,
-    Curve,
     area_under,
-    integrals,
-    panel_edges,
     thinned,
 )
 from tieset.analysis.timeline import Timeline
-from tieset.analysis.units import Block, Fixed
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
 from tieset.model import (
-    Chances,
     Component,
     Constant,
     Dynamic,
@@ -45,18 +40,8 @@ if TYPE_CHECKING:
 
 MOST_STATES = 20_000  # in the chain of one independent part
 _EXPLORING_SECONDS = 5  # to find them
-_MOST_TESTS_FOLLOWED = 500  # by an estimate, which then goes on at its long-run rate
+_MOST_NEGATED = 200  # parts; with `not`, nothing but exploring shows that a chain is too large
 ESTIMATE = "estimated from the failure frequency, as exp(-∫ frequency / availability)"
-
-
-class Factor(NamedTuple):
-    """An independent part in series."""
-
-    chances: Callable[[FloatArray], FloatArray]  # of surviving, and of not
-    hazard: Callable[[FloatArray], FloatArray]
-    marks: FloatArray
-    mean: Callable[[], float] | None = None  # where it knows its own
-    long_run: Callable[[], "Factor | None"] | None = None  # for an estimate, one fit for all time
 
 
 class Survival:
@@ -90,6 +75,8 @@ class Survival:
 
     def mean(self) -> float | None:
         if self.approximation:
+            if self.chances(np.array([np.inf]))[0, 0] > 0:
+                return math.inf
             factors = [each.long_run() if each.long_run else each for each in self._factors]
             return Survival(list(filter(None, factors))).mean() if all(factors) else None
         if len(self._factors) == 1 and self._factors[0].mean:
@@ -107,7 +94,7 @@ class Survival:
             return 0.0
         early, late = 1 / LONGEST_TIME, self._marks.min(initial=LONGEST_TIME)
         while not has_failed(np.array([late]))[0]:
-            if late >= LONGEST_TIME or not (self.approximation or self._ever(has_failed)):
+            if late >= LONGEST_TIME or not self._ever(has_failed):
                 return math.inf
             early, late = late, min(8 * late, LONGEST_TIME)
         while late > early * (1 + 1e-13):
@@ -122,7 +109,8 @@ class Survival:
 
     @property
     def _marks(self) -> FloatArray:
-        return np.concatenate([NO_MARKS, *(factor.marks for factor in self._factors)])
+        scales = thinned(np.concatenate([NO_MARKS, *(each.scales for each in self._factors)]))
+        return np.concatenate([scales, *(each.bends for each in self._factors)])
 
 
 def survival_of(timeline: Timeline, chains: bool = True) -> Survival | None:
@@ -130,9 +118,9 @@ def survival_of(timeline: Timeline, chains: bool = True) -> Survival | None:
     if not timeline.has_frequency:
         return None
     if timeline.block:
-        return Survival([_of_process(timeline.block.process)])
+        return Survival([of_process(timeline.block.process)])
     if not timeline.changes or (not timeline.recovers and timeline.monotone):
-        return Survival([_of_structure(timeline)])
+        return Survival([of_structure(timeline)])
     recovering = {timeline.events[row] for rows, u in timeline.groups if u.recovers for row in rows}
     recovering |= {event.component for event in recovering if isinstance(event, Mode)}
     factors, plain, unsolved = [], [], []
@@ -143,18 +131,18 @@ def survival_of(timeline: Timeline, chains: bool = True) -> Survival | None:
         if isinstance(part, Component):
             plain.append(without_repair(part))
         elif isinstance(part, Dynamic):
-            factors.append(_of_process(timeline.processes[part]))
+            factors.append(of_process(timeline.processes[part]))
         elif monotone and recovering.isdisjoint(inside):
             plain.append(part)
-        elif chains and (process := _chain(part)):
-            factors.append(_of_process(process))
+        elif chains and (monotone or len(inside) <= _MOST_NEGATED) and (process := _chain(part)):
+            factors.append(of_process(process))
         elif monotone or not any(map(_mends_at_once, inside)):
             unsolved.append(part)
         else:
             return None
     for parts, factor in (
-        (plain, _of_structure),
-        (unsolved, lambda each: _Estimate(each).factor()),
+        (plain, of_structure),
+        (unsolved, estimated),
     ):
         if parts:
             model = Model(Gate("or", tuple(parts)))
@@ -162,7 +150,7 @@ def survival_of(timeline: Timeline, chains: bool = True) -> Survival | None:
             if parts is unsolved and is_whole and not factors:
                 factors.append(factor(timeline))  # which is compiled already
             else:
-                factors.append(factor(Timeline(model, processes=timeline.processes)))
+                factors.append(factor(Timeline(model, timeline.processes)))
     return Survival(factors)
 
 
@@ -207,100 +195,3 @@ def _chain(part: Part) -> "Process | None":
     with suppress(BudgetError), current_budget().share(0.5, _EXPLORING_SECONDS):
         return system_process(part, works, MOST_STATES)
     return None
-
-
-def _hazard(timeline: Timeline, times: FloatArray) -> FloatArray:
-    up, _, frequency = timeline.measures_at(times)
-    return np.asarray(frequency / up)
-
-
-def _of_structure(timeline: Timeline) -> Factor:
-    return Factor(
-        lambda times: np.array(timeline.availability(times)),
-        partial(_hazard, timeline),
-        timeline.marks(LONGEST_TIME),
-    )
-
-
-def _of_process(process: "Process") -> Factor:
-    passage = process.first_passage()
-
-    def hazard(times: FloatArray) -> FloatArray:
-        point = passage.at(times)
-        return np.asarray(point.failure_frequency / point.up)
-
-    return Factor(
-        lambda times: np.array(passage.at(times)[:2]),
-        hazard,
-        thinned(Block(passage).scales),
-        process.mean_time_to_failure,
-    )
-
-
-class _Estimate:
-    """Vesely's: a system that has never failed fails as often as any that is up.
-
-    It is applied only to those systems that fixed parts do not keep up for ever.
-    """
-
-    def __init__(self, timeline: Timeline) -> None:
-        self._timeline = timeline
-        self._start = timeline.availability(np.zeros(1))
-        self._safe, self._mortal = 0.0, 1.0
-        if timeline.monotone and not timeline.modes:
-            up, down = timeline.states(np.zeros(1)).chances
-            for rows, unit in timeline.groups:
-                if not isinstance(unit, Fixed):
-                    up[rows], down[rows] = 0.0, 1.0
-            worst = timeline.structure.evaluate(Chances(up, down))
-            self._safe, self._mortal = float(worst.up[0]), float(worst.down[0])
-
-    def factor(self) -> Factor:
-        return self._factor(self._exposure, self._timeline.scales)._replace(long_run=self._long_run)
-
-    def _long_run(self) -> Factor | None:
-        if self._safe or not self._start.up[0]:
-            return self._factor(np.zeros_like, NO_MARKS)
-        if not (rate := self._steady_rate):
-            return None
-        return self._factor(lambda times: times * rate, np.array([1 / rate]))
-
-    def _factor(self, exposure: Curve, marks: FloatArray) -> Factor:
-        at_risk = self._at_risk(*self._start)
-
-        def chances(times: FloatArray) -> FloatArray:
-            total = exposure(times)
-            up = self._safe + at_risk * np.exp(-total)
-            return np.array([up, self._start.down - at_risk * np.expm1(-total)])
-
-        def hazard(times: FloatArray) -> FloatArray:
-            exposed = at_risk * np.exp(-exposure(times)) if self._safe else 1.0
-            return np.asarray(self._rate(times) * exposed / (self._safe + exposed))
-
-        return Factor(chances, hazard, marks)
-
-    def _at_risk(self, up: FloatArray, down: FloatArray) -> FloatArray:
-        return np.maximum(up - self._safe if self._safe < 0.5 else self._mortal - down, 0.0)
-
-    def _rate_from(self, measures: FloatArray) -> FloatArray:
-        at_risk = self._at_risk(*measures[:2])
-        return np.divide(measures[2], at_risk, out=np.zeros_like(at_risk), where=at_risk > 0)
-
-    def _rate(self, times: FloatArray) -> FloatArray:
-        return self._rate_from(self._timeline.measures_at(times))
-
-    @cached_property
-    def _steady_rate(self) -> float:
-        timeline = self._timeline
-        return float(self._rate_from(timeline.long_run()[:, None])[0]) if timeline.settles else 0.0
-
-    def _exposure(self, times: FloatArray) -> FloatArray:
-        timeline, followed = self._timeline, times
-        if timeline.periods and timeline.settles:
-            horizon = max(_MOST_TESTS_FOLLOWED * min(timeline.periods), 8 * timeline.scales.max())
-            followed = np.minimum(times, horizon)
-        if not (end := followed.max()):
-            return np.zeros_like(times)
-        edges = panel_edges([timeline.marks(end)], end)
-        total = integrals(self._rate, edges, followed, max(timeline.tolerance, 1e-6))[0]
-        return total + (times - followed) * self._steady_rate if times.max() > end else total

@@ -10,7 +10,7 @@ import numpy as np
 from tieset.analysis.common_cause import expand_common_cause
 from tieset.analysis.events import Processes, units_of, without_repair
 from tieset.analysis.modes import conditional
-from tieset.analysis.quadrature import NO_MARKS, TOLERANCE, integrals, panel_edges, thinned
+from tieset.analysis.quadrature import NO_MARKS, integrals, panel_edges, thinned
 from tieset.analysis.units import Block, States, Unit
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
@@ -20,6 +20,10 @@ from tieset.structure.lowering import Lowered
 
 _MOST_CELLS = 2**21  # events × times in one batch
 _MOST_TESTS_IN_CYCLE = 20_000
+_NET_EFFECT = (
+    "the failure frequency is a lower bound, from each part's net effect, "
+    "unless --max-seconds allows more"
+)
 
 
 def prepared(subject: Model | Part, repair: bool = True) -> Model:
@@ -31,9 +35,7 @@ def prepared(subject: Model | Part, repair: bool = True) -> Model:
 class Timeline:
     """Of a `prepared` model. Times are flat arrays, and `States` are shaped (events, times)."""
 
-    def __init__(
-        self, model: Model, *, subsystems: bool = False, processes: Processes | None = None
-    ) -> None:
+    def __init__(self, model: Model, processes: Processes | None = None) -> None:
         self.model, self.lowered = model, Lowered(model.top)
         self.events = self.lowered.events
         self.processes = {} if processes is None else processes
@@ -44,15 +46,15 @@ class Timeline:
         self.recovers = any(unit.recovers for unit in units)
         self.has_frequency = all(unit.has_frequency for unit in units)
         self.periods = [unit.period for unit in units if unit.period]
-        self.approximation = _joined(unit.approximation for unit in units)
-        self.steady_approximation = _joined(unit.steady_approximation for unit in units)
-        self.tolerance = 1e-5 if self.approximation else TOLERANCE
+        self.approximation = joined(unit.approximation for unit in units)
+        self.steady_approximation = joined(unit.steady_approximation for unit in units)
+        self.tolerance = 1e-5 if self.approximation else 1e-9  # the error is far below it
         self.once = False  # set it before compiling, where nothing else will be asked
-        self._subsystems = subsystems
+        self.frequency_approximation: str | None = None  # see `allow_frequency_bound`
 
     @cached_property
     def structure(self) -> Structure:
-        return Structure(self.model, self.lowered, self._subsystems, self.once)
+        return Structure(self.model, self.lowered, False, self.once)
 
     @cached_property
     def monotone(self) -> bool:
@@ -92,30 +94,41 @@ class Timeline:
 
         return Chances(*self.in_batches(both, times))
 
-    def measures(self, states: States, of: str | None = None) -> FloatArray:
+    def allow_frequency_bound(self, hurried: bool = False) -> str | None:
+        """For a caller that labels it: bound the frequency, if negations make it too costly."""
+        if not (self.monotone or self.frequency_approximation):
+            structure, half = self.structure, np.full((len(self.events), 1), 0.5)
+            try:
+                with current_budget().share(0.002 if hurried else 0.03):
+                    structure.critical(Chances(half, half))
+            except BudgetError:
+                self.frequency_approximation = _NET_EFFECT
+        return self.frequency_approximation
+
+    def measures(self, states: States) -> FloatArray:
         """Availability, unavailability and failure frequency."""
-        up, down = self.structure.evaluate(self.chances(states), of)
-        return np.array([up, down, self.failures_by_event(states, of).sum(axis=0)])
+        up, down = self.structure.evaluate(self.chances(states))
+        return np.array([up, down, self.failures_by_event(states).sum(axis=0)])
 
     def measures_at(self, times: FloatArray) -> FloatArray:
         return self.in_batches(lambda some: self.measures(self.states(some)), times)
 
-    def failures_by_event(self, states: States, of: str | None = None) -> FloatArray:
+    def failures_by_event(self, states: States) -> FloatArray:
         """The system fails when an event changes while it is critical. NaN where unknown."""
         chances = self.chances(states)
-        caused = self._caused(chances, states, of)
+        caused = self._caused(chances, states)
         for rows in self.modes:  # a mode begins from, and ends in, a component that works
-            caused[rows] = self._caused(given_working(chances, rows), states, of)[rows]
+            caused[rows] = self._caused(given_working(chances, rows), states)[rows]
         return caused
 
-    def long_run(self, of: str | None = None) -> FloatArray:
+    def long_run(self) -> FloatArray:
         """The `measures` in the steady state; with periodic tests, their mean over a cycle."""
         if not self.periods:
-            return self.measures(self.settled(np.ones(1)), of)[:, 0]
+            return self.measures(self.settled(np.ones(1)))[:, 0]
         cycle = _common_multiple(self.periods)
         if sum(cycle / period for period in set(self.periods)) > _MOST_TESTS_IN_CYCLE:
             raise BudgetError("the test intervals repeat too seldom. Round them, or give --time.")
-        return self._means(lambda times: self.measures(self.settled(times), of), cycle)
+        return self._means(lambda times: self.measures(self.settled(times)), cycle)
 
     def means(self, end: float) -> FloatArray:
         """The means of the `measures` from 0 to a time."""
@@ -127,7 +140,10 @@ class Timeline:
 
     def marks(self, end: float) -> FloatArray:
         """Times that an integral to `end` must not step over."""
-        return np.concatenate([self.scales, *(unit.bends(end) for unit in self.units)])
+        return np.append(self.scales, self.bends(end))
+
+    def bends(self, end: float) -> FloatArray:
+        return np.concatenate([NO_MARKS, *(unit.bends(end) for unit in self.units)])
 
     @cached_property
     def scales(self) -> FloatArray:
@@ -157,10 +173,14 @@ class Timeline:
         return np.where(unknown, np.nan, np.minimum(totals / end, [1.0, 1.0, np.inf]))
 
     @np.errstate(invalid="ignore")  # a density may be infinite at time 0
-    def _caused(self, chances: Chances, states: States, of: str | None) -> FloatArray:
+    def _caused(self, chances: Chances, states: States) -> FloatArray:
         if self.monotone:
-            return self.structure.gradient(chances, of, states.failures) * states.failures
-        worsens, mends = self.structure.critical(chances, of)
+            return self.structure.gradient(chances, weights=states.failures) * states.failures
+        if self.frequency_approximation:
+            slopes = self.structure.gradient(chances, weights=np.zeros_like(chances.up))
+            worsens, mends = np.maximum(slopes, 0.0), np.maximum(-slopes, 0.0)
+        else:
+            worsens, mends = self.structure.critical(chances)
         return worsens * states.failures + np.where(mends > 0, mends * states.repairs, 0.0)
 
     @np.errstate(all="ignore")
@@ -180,7 +200,7 @@ def given_working(chances: Chances, rows: list[int]) -> Chances:
     return Chances(up, down)
 
 
-def _joined(methods: Iterable[str | None]) -> str | None:
+def joined(methods: Iterable[str | None]) -> str | None:
     return "; ".join(dict.fromkeys(filter(None, methods))) or None
 
 

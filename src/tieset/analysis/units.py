@@ -164,6 +164,9 @@ class Block(Unit):
         rates = np.array(self.process.rates, float)
         return np.asarray(1 / rates[(rates > 0) & np.isfinite(rates)])
 
+    def bends(self, end: float) -> FloatArray:
+        return np.concatenate([NO_MARKS, *map(sharp_bends, self.process.chain.hazards)])
+
 
 def needs_simulation(component: Component, what: str) -> InputError:
     message = f"{component} has {what}, which has no exact solution here. Use `tieset simulate`."

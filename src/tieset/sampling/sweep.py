@@ -196,7 +196,7 @@ def _measures(work: Findings, wanted: Sequence[str]) -> dict[str, float]:
         work.reliability((), None)
     if steady := found.get("steady_state"):
         keys = (*_STEADY, *(["failure_frequency"] if work.time is None else []))
-        work.keep({key: getattr(steady, key) for key in keys}, timeline.steady_approximation)
+        work.keep({key: getattr(steady, key) for key in keys}, work.approximate.get("steady_state"))
     if not wanted and "reliability" in found and timeline.monotone:  # the same, without repair
         return {key: found[key] for key in _SURVIVAL if key in found}
     return found

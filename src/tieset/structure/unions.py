@@ -66,7 +66,8 @@ def _by_modules(program: Program, solutions: Solutions, chances: Chances) -> Flo
         if len(rows) == len(levels) and all(row[2] == TRUE for row in rows.values()):
             others = np.ones(len(levels))  # each input is a cut set alone
         elif len(rows) == len(levels) and all(row[1] == FALSE for row in rows.values()):
-            others = np.prod(np.where(np.eye(len(levels)), 1.0, values[members]), axis=1)
+            each = np.r_[1.0, values[members], 1.0]
+            others = np.cumprod(each)[:-2] * np.cumprod(each[::-1])[-3::-1]
         elif len(rows) * len(levels) > _MOST_STEPS:
             others = np.full(len(levels), np.nan)
         else:

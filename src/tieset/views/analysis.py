@@ -132,7 +132,7 @@ def importance(result: Analysis) -> Iterator[Block]:
     if result.importance:
         ranked = sorted(
             result.importance.items(),
-            key=lambda item: [-abs(item[1][field] or 0) for field in (1, 0, 6)],
+            key=lambda item: [-abs(float(f"{item[1][at] or 0:.9g}")) for at in (1, 0, 6)],
         )
         yield Heading("Importance, the most critical first")
         table = _records("Part", dict(ranked))
@@ -162,7 +162,11 @@ def curves_document(result: "Curves") -> Document:
 
 def _approximations(approximate: dict[str, str]) -> Iterator[Block]:
     for method in dict.fromkeys(approximate.values()):
-        keys = (title(key.removesuffix(".listed").split(".")[-1]) for key, how in approximate.items() if how == method)
+        keys = (
+            title(key.removesuffix(".listed").split(".")[-1])
+            for key, how in approximate.items()
+            if how == method
+        )
         yield Paragraph(f"Approximate ({', '.join(keys)}): {method}.", "warning")
 
 
