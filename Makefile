@@ -24,7 +24,7 @@ lint: .venv/installed-dev
 checked: .venv/installed-dev
 	rm -rf build/copy && mkdir -p build/copy
 	cp -r setup.py pyproject.toml README.md LICENSE src tests build/copy
-	cd build/copy && TIESET_CHECKED=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace --force -j 2
+	cd build/copy && TIESET_CHECKED=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace --force
 	cd build/copy && PYTHONPATH=src ../../$(BIN)/pytest -n auto tests/structure tests/chains \
 		tests/sampling/test_simulation.py tests/test_kernels.py
 

@@ -30,4 +30,4 @@ kernels = cythonize(
 for kernel in kernels:
     kernel.optional = True  # cythonize drops this flag from the extensions it is given
 
-setup(ext_modules=kernels)
+setup(ext_modules=kernels, options={"build_ext": {"parallel": os.cpu_count()}})

@@ -10,7 +10,6 @@ from tieset.model import checks
 from tieset.model.part import Part, System
 
 GateKind = Literal["series", "parallel", "at_least", "or", "and", "vote", "not", "xor"]
-BLOCK_KINDS = ("series", "parallel", "at_least")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
