@@ -112,7 +112,9 @@ def test_includes_stay_in_the_folder():
         "x" * 300,
     ):
         Path("model/t.xml").write_text(tree(TOP, f'<include file="{name}"/>'))
-        with pytest.raises(ts.InputError, match=r"t.xml:3: .* not a file in the model's folder"):
+        with pytest.raises(
+            ts.InputError, match=r"t.xml:3: .* not a whole file in the model's folder"
+        ):
             ts.load("model/t.xml")
 
 

@@ -153,7 +153,7 @@ class Index:
         if element.get("xpointer") not in _WHOLE_FILE or element.get("parse", "xml") != "xml":
             raise entry.error(element, f"only the whole of {name!r} can be included, as XML.")
         if not os.path.isfile(path) or not path.resolve().is_relative_to(folder):  # noqa: PTH113
-            message = f"{name!r} is not a file in the model's folder. Copy it there."
+            message = f"{name!r} is not a whole file in the model's folder. Copy it there."
             raise entry.error(element, message)
         if path.resolve() in self._scopes:
             if self._scopes[path.resolve()] != entry.scope:
