@@ -136,3 +136,22 @@ def test_a_far_stray_cell_is_refused_before_it_fills_the_memory(tmp_path):
             far.writestr(name, small.read(name).replace(b'r="A2"', b'r="XFD1048576"'))
     with pytest.raises(InputError, match="stray"):
         read_table(tmp_path / "far.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        *(("cp1251", names) for names in ("насос", "Насос Клапан", "ось бак", "НАСОС", "Вузол їх")),
+        *(("gbk", names) for names in ("水泵", "冷却水泵 阀门", "电机 开关 入口 主泵")),
+        *(("cp932", names) for names in ("ポンプ", "弁 電源", "冷却水ポンプ")),
+        ("cp949", "펌프 밸브 전원"),
+        *(("cp1252", names) for names in ("Größe Kühler", "été à", "µs °C", "Ø Å", "æø")),
+        ("cp950", "電機 開關 入口"),
+        ("cp1253", "Αντλία βαλβίδα"),
+    ],
+)
+def test_short_tables_in_a_code_page(encoding, names):
+    text = "name,time\n" + "".join(f"{name},1\n" for name in names.split())
+    table = parse_table(text.encode(encoding))
+    assert [row[0] for row in table.rows[1:]] == names.split()
+    assert encoding in table.notes[0]

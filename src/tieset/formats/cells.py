@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from tieset.errors import InputError, Place, warn
 from tieset.files import MAX_FILE_BYTES
+from tieset.formats.code_pages import code_page
 
 MAX_CELLS = 50_000_000
 WORKBOOK = "workbook"  # stands for the separator of cells that never were text
@@ -80,23 +81,16 @@ def _decode(content: bytes, place: Place) -> tuple[str, tuple[str, ...]]:
             line = content[: error.start].decode(encoding, errors="replace").count("\n") + 1
             message = f"is {encoding.upper()} text with a damaged character. Retype the line."
             raise InputError(message, Place(place.file, line)) from None
-        encoding = _code_page(content)
+        encoding = code_page(content)
         text = content.decode(encoding, errors="replace")
-        notes = (f"The text is not UTF-8 and was read as {encoding}, so check accented names.",)
+        notes = (
+            f"The text is not UTF-8 and was read as {encoding}. If names look wrong, save it as "
+            "UTF-8 or xlsx.",
+        )
     text = text.rstrip("\0")
     if re.search(r"[\x00-\x08]", text):
         raise InputError("is neither text nor a workbook. Save it as CSV or xlsx.", place)
     return text, notes
-
-
-def _code_page(content: bytes) -> str:
-    # Detection errs on a few accents, and is sound on whole words in another script.
-    if re.search(rb"[\x80-\xff]{4}", content):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(content[:100_000]).best():
-            return best.encoding
-    return "cp1252"
 
 
 def _separator(text: str) -> str:
