@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +10,7 @@ from scipy import stats
 import tieset as ts
 from tieset.model import Operation, Origin
 from tieset.model.expressions import MissionTime
+from tieset.sampling.normal import normal_quantile
 from tieset.sampling.summaries import Moments, Sketch
 
 SIGMA = math.log(3) / stats.norm.ppf(0.95)
@@ -164,3 +167,18 @@ def test_merged_summaries_stay_small_and_true():
     assert len(sketch.points) <= 2**16
     assert sketch.quantiles(*shares) == pytest.approx(np.quantile(pieces, shares), rel=1e-3)
     assert (moments.mean, moments.variance) == pytest.approx((pieces.mean(), pieces.var(ddof=1)))
+
+
+def test_the_normal_quantile_equals_scipys_into_both_tails():
+    tail = np.geomspace(1e-300, 0.5, 5000)
+    shares = np.concatenate([tail, np.linspace(0.001, 0.999, 999), 1 - tail[tail > 1e-15]])
+    assert normal_quantile(shares) == pytest.approx(stats.norm.ppf(shares), rel=1e-14, abs=1e-16)
+
+
+def test_lognormal_values_are_sampled_without_the_slow_import_of_scipy():
+    script = """
+import sys, tieset as ts
+value = ts.Uncertain("lognormal", mean=0.01, error_factor=3)
+ts.uncertainty(ts.Component("a", failure_probability=value))
+sys.exit("scipy" in sys.modules)"""
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

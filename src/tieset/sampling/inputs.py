@@ -19,7 +19,10 @@ from tieset.model import (
 )
 from tieset.model.expressions import evaluate, expressions_in
 from tieset.model.life_data import Estimate
+from tieset.sampling.normal import normal_quantile
 from tieset.sampling.numbers import Path, changed_model, named_numbers
+
+_SCORE_95 = 1.6448536269514722  # the normal distribution's 95% point
 
 
 class Fitted(Expression):
@@ -90,14 +93,14 @@ def with_inputs(model: Model) -> tuple[Model, list[Input]]:
 
 def drawn(inputs: Sequence[Input], shares: FloatArray) -> dict[int, FloatArray]:
     """Values by the `id` of their expressions, from a row of uniform shares for each."""
-    from scipy.special import ndtri
-
     given: dict[int, FloatArray] = {}
     rows = iter(np.clip(shares, 1e-300, 1 - 2**-53))
     for _, values, estimate in inputs:
         own = np.array([next(rows) for _ in values])
         if estimate:
-            given.update(zip(map(id, values), estimate.sample(ndtri(own)).values(), strict=True))
+            given.update(
+                zip(map(id, values), estimate.sample(normal_quantile(own)).values(), strict=True)
+            )
         else:
             (value,) = values
             arguments = (evaluate(argument, given) for argument in value.arguments)
@@ -107,18 +110,20 @@ def drawn(inputs: Sequence[Input], shares: FloatArray) -> dict[int, FloatArray]:
 
 @np.errstate(all="ignore")
 def _quantile(distribution: str, share: FloatArray, first: Any, second: Any) -> Any:
-    from scipy.special import betaincinv, gammaincinv, ndtri
-
     match distribution:
         case "lognormal":
-            sigma = np.log(second) / ndtri(0.95)
-            return first * np.exp(sigma * (ndtri(share) - sigma / 2))
+            sigma = np.log(second) / _SCORE_95
+            return first * np.exp(sigma * (normal_quantile(share) - sigma / 2))
         case "uniform":
             return first + (second - first) * share
         case "normal":
-            return first + second * ndtri(share)
+            return first + second * normal_quantile(share)
         case "beta":
+            from scipy.special import betaincinv
+
             return betaincinv(first, second, share)
         case "gamma":
+            from scipy.special import gammaincinv
+
             return second * gammaincinv(first, share)
     raise NotImplementedError(distribution)

@@ -126,11 +126,9 @@ class _Job:
         return np.array(timeline.structure.evaluate(timeline.chances(states)))
 
     def __call__(self, chunk: int) -> _Tally:
-        from scipy.stats import qmc, rankdata
-
         size = min(self.size, self.samples - chunk * self.size)
         dimensions = sum(len(each.values) for each in self.inputs)
-        shares = qmc.LatinHypercube(dimensions, rng=stream(self.seed, chunk)).random(size).T
+        shares = _latin_hypercube(stream(self.seed, chunk), dimensions, size)
         given = drawn(self.inputs, shares)
         banded = (
             0 if self.point.shape[2] == 1 else max(0, min(size, _BAND_SAMPLES - chunk * self.size))
@@ -147,7 +145,7 @@ class _Job:
                 clipped += int(batch.clipped.sum())
         values = np.hstack(now)
         up, down = values[:2]
-        ranks = rankdata(down if down.mean() < 0.5 else -up) - (size + 1) / 2
+        ranks = _centred_ranks(down if down.mean() < 0.5 else -up)
         centred = shares - shares.mean(axis=1, keepdims=True)
         lengths = np.sqrt(np.square(centred).sum(axis=1) * np.square(ranks).sum())
         return _Tally(
@@ -164,6 +162,19 @@ class _Job:
         for rows in self.rows:
             table[:, rows] = batch.states([self.timeline.events[row] for row in rows], times)
         return table
+
+
+# SciPy has these two, but importing scipy.stats takes longer than sampling a large tree does.
+def _latin_hypercube(random: np.random.Generator, dimensions: int, size: int) -> FloatArray:
+    strata = random.permuted(np.tile(np.arange(size), (dimensions, 1)), axis=1)
+    return (strata + random.random(strata.shape)) / size
+
+
+def _centred_ranks(values: FloatArray) -> FloatArray:
+    """Equal values share their mean rank."""
+    _, positions, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks: FloatArray = np.cumsum(counts) - (counts + len(values)) / 2
+    return ranks[positions]
 
 
 @budgeted
