@@ -132,3 +132,19 @@ def test_the_command_writes_a_model_that_meets_the_target(tieset):
     flags = ["--target", "0.9", "--method", "least-cost", "--upper", "a=0.99", "-o", "new.yaml"]
     assert tieset("allocate", EXAMPLES["mixed"], *flags).status == 0
     assert tieset("analyze", "new.yaml", "--json").json["reliability"] == pytest.approx(0.9)
+
+
+def test_parts_whose_modes_are_told_apart_are_refused():
+    ways = {"open": {"failure_probability": 0.02}, "short": {"failure_probability": 0.01}}
+    diode, fuse = ts.Component("d", modes=ways), ts.Component("fuse", reliability=0.9)
+    top = ts.or_(diode.mode("open"), ts.and_(diode, fuse))
+    with pytest.raises(ts.InputError, match="tells failure modes apart"):
+        ts.allocate(top, target=0.9795)
+
+
+def test_being_up_at_the_time_is_not_passed_off_as_reliability():
+    a, b, c = (ts.Component(name, failure_rate=0.01) for name in "abc")
+    top = ts.series(ts.xor(a, b), c)
+    with pytest.raises(ts.InputError, match="--target-availability"):
+        ts.allocate(top, target=0.9, time=100)
+    assert ts.allocate(top, target_availability=0.9, time=100).availability == pytest.approx(0.9)

@@ -139,9 +139,16 @@ def test_refusals():
             ts.optimize(rows, **settings)
 
 
-def test_general_models_equal_exhaustive_search():
+def random_series(seed, components, coherent):
+    rng = random.Random(seed)
+    units = (ts.Component(n, reliability=rng.uniform(0.3, 1)) for n in range(components))
+    return ts.Model(ts.series(*units))
+
+
+@pytest.mark.parametrize("build", [random_model, random_series])
+def test_general_models_equal_exhaustive_search(build):
     for seed in range(25):
-        rng, model = random.Random(seed), random_model(seed, components=5, coherent=True)
+        rng, model = random.Random(seed), build(seed, components=5, coherent=True)
         names = list(model.components)
         uses = {each: {name: rng.randint(1, 9) for name in names} for each in RESOURCES}
         failing = [state for state in all_states(names) if is_failed(model.top, state)]
@@ -167,16 +174,35 @@ def test_general_models_equal_exhaustive_search():
             assert cheapest.used["cost"] == min(c for c, _, q in designs if q <= down * 1.001)
 
 
-def test_past_the_budget_the_gap_is_honest():
+def sixty_units():
     rng = random.Random(0)
-    units = [
+    return [
         ts.Component(i, reliability=rng.uniform(0.6, 0.9), cost=rng.randint(1, 9))
         for i in range(60)
     ]
+
+
+def test_a_long_series_model_is_proven_with_the_parts_that_stay_single():
+    units = sixty_units()
+    rows = [{"subsystem": u.name, "reliability": u.reliability, "cost": u.cost} for u in units]
+    pair = ts.parallel(*(ts.Component(name, reliability=0.9) for name in "ab"))
+    found = ts.optimize(ts.series(*units, pair), limits={"cost": 1000})
+    assert found.optimal and found.method == "dynamic programming"
+    assert found.reliability == close(0.99 * ts.optimize(rows, limits={"cost": 1000}).reliability)
+    cheapest = ts.optimize(ts.series(*units, pair), target=0.9)
+    assert cheapest.used["cost"] == ts.optimize(rows, target=0.9 / 0.99).used["cost"]
+    with pytest.raises(ts.InputError, match=r"best that can be reached is 0\.99\b"):
+        ts.optimize(ts.series(*units, pair), target=0.995)
+
+
+def test_past_the_budget_the_gap_is_honest():
+    units = sixty_units()
     rows = [{"subsystem": u.name, "reliability": u.reliability, "cost": u.cost} for u in units]
     truth = ts.optimize(rows, limits={"cost": 1000}).unreliability
     with ts.Budget(seconds=3):
-        found = ts.optimize(ts.series(*units), limits={"cost": 1000})
+        # A bypass that never works changes no chance, but this is no longer a series.
+        bypass = ts.Component("bypass", reliability=0)
+        found = ts.optimize(ts.parallel(ts.series(*units), bypass), limits={"cost": 1000})
     assert not found.optimal and "Not proven optimal" in str(found)
     assert found.bound <= truth <= found.unreliability * (1 + 1e-12)
     assert found.gap == close(found.unreliability - found.bound)

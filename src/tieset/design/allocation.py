@@ -130,6 +130,11 @@ class _Study:
             u.time_to_repair or u.test for u in model.components.values()
         ):
             self.notes.append("Repair is ignored. To count it, use --target-availability.")
+        if not (aim.scale.odds or all(each.is_reliability for each in self.alone.values())):
+            raise InputError(
+                "with not, xor or an unavailability formula, a part that works at the time may "
+                "have failed before it. Use --target-availability."
+            )
         free = [part for part in self.parts if part not in held]
         check_independent(model, free)
         whole = self._snapshot(self._with({part: self.alone[part].system for part in free}))

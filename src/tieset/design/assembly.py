@@ -183,12 +183,15 @@ def _into_structure(stock: Stock | None, model: Model, time: float | None) -> As
             "components can change places only where each is independent and has one way to fail: "
             "without common-cause groups, standby or dependent blocks, and modes."
         )
+    if not units:
+        raise InputError("the top has no components, so there are no places to fill.")
     before = take_snapshot(model, time)
     before.require_coherent()
     stock = stock or Stock(tuple(map(Item, units)))
     _check_one_kind(stock)
-    if not 0 < len(units) <= len(stock.items):
-        raise InputError(f"the model has {len(units)} places, and the stock {len(stock.items)}.")
+    if len(units) > len(stock.items):
+        counts = f"the model has {len(units)} places, and the stock {len(stock.items)}."
+        raise InputError(f"{counts} Add to the stock.")
     offered = Model(_any_of(stock), mission_time=model.mission_time)
     states = take_snapshot(offered, time).states
     best_first = sorted(stock.items, key=lambda item: states[item.component.name][1])

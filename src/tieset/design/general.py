@@ -5,15 +5,16 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from tieset.analysis.snapshot import Snapshot, take_snapshot
-from tieset.design.choices import UNITS
+from tieset.design.choices import UNITS, Choice, Choices, Subsystem
 from tieset.design.copies import Found, Search
 from tieset.design.duplication import duplicated, why_not_copied
 from tieset.design.improvement import used_part
 from tieset.design.measures import figures, out_of_reach
 from tieset.design.optimum import MAX_UNITS, FrontPoint, Goal, Optimum
 from tieset.design.resources import SLACK, Ledger, Whole, totals
+from tieset.design.series import optimize_series
 from tieset.errors import BudgetError, InputError, listing
-from tieset.model import Component, Model, checks
+from tieset.model import Chances, Component, Model, checks
 from tieset.model.chances import complement
 
 Uses = dict[str, dict[str, float]]  # by component, then by resource
@@ -48,16 +49,25 @@ def optimize_model(model: Model, goal: Goal, given: Mapping[str, Mapping[str, fl
         used = totals(resources, [(each, design.get(name, 1)) for name, each in uses.items()])
         return FrontPoint(used, float(up[0]), float(down[0]), design)
 
-    counts, bound = _solve(search, limits, goal.target)
-    best, gap, front = point(counts), None, None
-    if bound is not None:
-        if goal.target:
-            bound = float((int(bound) + int(sunk[0])) * ledger.steps[0])
-        gap = (best.used[first] if goal.target else best.down) - bound
-    elif goal.front:
-        if goal.target and first not in named_limits:
-            limits[0] = counts @ prices[:, 0]
-        front = tuple(map(point, _front(search, limits, prices)))[::-1]
+    def counted(design: dict[str, dict[str, int]]) -> Whole:
+        return np.array([design[name][name] for name in free])
+
+    method, bound, gap, front = "branch and bound", None, None, None
+    if choices := _as_series(snapshot, uses, free, resources):
+        solved = optimize_series(choices, goal, mixing=False)
+        best, method = point(counted(solved.design)), solved.method
+        front = solved.front and tuple(point(counted(each.design)) for each in solved.front)
+    else:
+        counts, bound = _solve(search, limits, goal.target)
+        best = point(counts)
+        if bound is not None:
+            if goal.target:
+                bound = float((int(bound) + int(sunk[0])) * ledger.steps[0])
+            gap = (best.used[first] if goal.target else best.down) - bound
+        elif goal.front:
+            if goal.target and first not in named_limits:
+                limits[0] = counts @ prices[:, 0]
+            front = tuple(map(point, _front(search, limits, prices)))[::-1]
     more = {model.find(name): count - 1 for name, count in best.design.items() if count > 1}
     notes = [*model.notes, *snapshot.notes]
     if single:
@@ -72,7 +82,7 @@ def optimize_model(model: Model, goal: Goal, given: Mapping[str, Mapping[str, fl
         limits=named_limits,
         target=goal.target,
         minimized=first,
-        method="branch and bound",
+        method=method,
         optimal=bound is None,
         bound=bound,
         gap=gap,
@@ -82,6 +92,31 @@ def optimize_model(model: Model, goal: Goal, given: Mapping[str, Mapping[str, fl
         time_unit=model.time_unit,
         notes=tuple(notes),
     )
+
+
+def _as_series(
+    snapshot: Snapshot, uses: Uses, free: list[str], resources: list[str]
+) -> Choices | None:
+    """The same problem as a table, if each free component alone fails the system."""
+    structure, (up, down) = snapshot.structure, snapshot.chances
+    is_free = np.isin(structure.names, free)
+    perfect = Chances(np.ones_like(up), np.zeros_like(up))
+    if not (snapshot.system[0] > 0 and structure.gradient(perfect)[is_free].all()):
+        return None
+
+    def only_choice(name: str, up: float, down: float, used: dict[str, float]) -> list[Choice]:
+        if down < up:  # the smaller chance holds the digits
+            return [Choice(Component(name, failure_probability=down), used)]
+        return [Choice(Component(name, reliability=up), used)]
+
+    subsystems = [
+        Subsystem(name, only_choice(name, *snapshot.states[name][:2], uses[name])) for name in free
+    ]
+    rest = structure.evaluate(Chances(np.where(is_free, 1.0, up), np.where(is_free, 0.0, down)))
+    sunk = totals(resources, [(uses[name], 1) for name in uses.keys() - free])
+    name = f"{max(free, key=len)} and the rest"  # longer than any name that is taken
+    fixed = Subsystem(name, only_choice(name, float(rest.up), float(rest.down), sunk), max_units=1)
+    return Choices((*subsystems, fixed), tuple(resources))
 
 
 def _solve(search: Search, limits: Whole, target: float | None) -> tuple[Whole, float | None]:
@@ -142,8 +177,9 @@ def _free(model: Model, snapshot: Snapshot, uses: Uses, counted: set[str]) -> li
         and not why_not_copied(model, unit)
     ]
     if not free:
+        priced = f"have a {listing(sorted(counted - {UNITS}))} and " * bool(counted - {UNITS})
         raise InputError(
-            f"no component can get copies. It needs a {listing(sorted(counted))}, and must be "
-            "outside common-cause groups and standby or dependent blocks."
+            f"no component can get copies. One must {priced}be outside common-cause groups and "
+            "standby or dependent blocks."
         )
     return free

@@ -48,9 +48,13 @@ def named(model: Model, parts: list[Part], names: Iterable[str]) -> list[Part]:
 
 
 def check_independent(model: Model, free: list[Part]) -> None:
+    used_by_mode = {part.parts[0] for part in model.parts if isinstance(part, Mode)}
     for part in free:
-        if isinstance(part, Mode):
-            raise InputError(f"{part} cannot get a share apart from its component.")
+        if isinstance(part, Mode) or part in used_by_mode:
+            raise InputError(
+                f"{part} cannot get a share, since the system tells failure modes apart. Hold it "
+                "with --fixed, or try other values with `tieset sweep`."
+            )
         names = {each.name for each in walk(part) if isinstance(each, Component)}
         for group in model.common_cause:
             if 0 < len(names.intersection(group.members)) < len(group.members):
