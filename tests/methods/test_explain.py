@@ -168,3 +168,11 @@ def test_the_command_writes_each_form(tieset, tmp_path, ending, mark):
     assert run.json["reliability"] == pytest.approx(0.97848)
     assert mark in (tmp_path / f"out.{ending}").read_text(encoding="utf-8")
     assert tieset("explain", EXAMPLES["bridge"], "-o", "out.doc").status == 2
+
+
+@pytest.mark.parametrize("branches", [2, 3])
+def test_disjoint_products_of_long_sets_are_refused_before_they_are_written_out(branches):
+    units = ([ts.Component(f"{b}.{n}", reliability=0.9) for n in range(1500)] for b in "abc")
+    lines = [ts.series(*each) for each in units][:branches]
+    with pytest.raises(ts.InputError, match="would run to more than"):
+        ts.explain(ts.parallel(*lines), "disjoint-products")

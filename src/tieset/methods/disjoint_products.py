@@ -1,11 +1,14 @@
 """A sum of disjoint products, by Abraham's inversion of one variable at a time (1979)."""
 
+from itertools import islice
+
 from tieset.methods.chance import Chance, total
-from tieset.methods.problem import Problem, kind_of, limit, positions
+from tieset.methods.problem import MAX_TERMS, Problem, kind_of, limit, positions
 from tieset.methods.steps import number
 
 MAX_SETS = 2_000
 _MAX_COMPARISONS = 10_000_000
+_MAX_FACTORS = 3_000_000
 Product = tuple[int, int]  # the parts that are in the sets' state, and those in the other
 
 
@@ -49,15 +52,18 @@ def add_disjoint(problem: Problem, sets: list[int], failed: bool) -> Chance:
 def disjoint(sets: list[int]) -> list[tuple[int, Product]]:
     """Products that exclude each other, each with the position of the set that it comes from."""
     found: list[tuple[int, Product]] = []
-    comparisons = 0
+    comparisons = factors = 0
     for index, members in enumerate(sets):
         products = [(members, 0)]
         for earlier in sorted(sets[:index], key=lambda other: (other & ~members).bit_count()):
-            products = [piece for each in products for piece in _without(each, earlier)]
+            pieces = (piece for each in products for piece in _without(each, earlier))
+            products = list(islice(pieces, MAX_TERMS + 1))  # one split can multiply them
             comparisons += len(products)
             if len(products) > 1000:
                 limit(len(found) + len(products), "products")
         found += [(index, each) for each in products]
+        factors += sum((same | other).bit_count() for same, other in products)
+        limit(factors, "factors", _MAX_FACTORS)
         limit(len(found), "products")
         limit(comparisons, "comparisons", _MAX_COMPARISONS)
     return found

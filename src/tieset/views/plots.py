@@ -33,17 +33,17 @@ def analysis_figure(result: Analysis, curves: Curves | None) -> Figure:
         raise InputError(
             "there is nothing to plot: nothing changes with time. Add --importance or --cut-sets."
         )
-    return _figure(panels)
+    return panel_figure(panels)
 
 
 def pictures(panels: Panels) -> list[Picture]:
     """The panels as one picture; none where there is nothing to show."""
     if not panels:
         return []
-    return [Picture(figure_bytes(_figure(panels), "svg").decode(), "; ".join(panels))]
+    return [Picture(figure_bytes(panel_figure(panels), "svg").decode(), "; ".join(panels))]
 
 
-def _figure(panels: Panels) -> Figure:
+def panel_figure(panels: Panels) -> Figure:
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
     with styled():
@@ -99,20 +99,22 @@ def _lines(
     if mission and curves.times.min() < mission < curves.times.max():
         axes.axvline(mission, color="#5f6f80", linewidth=1, linestyle=":")
     if len(lines) > 1:
-        axes.legend(drawn, list(map(_short, lines)), fontsize=9, frameon=True, edgecolor="none")
+        axes.legend(
+            drawn, list(map(short_label, lines)), fontsize=9, frameon=True, edgecolor="none"
+        )
 
 
 def state_panel(result: Analysis) -> Panels:
     key = "steady_probability" if result.time is None else "probability"
     chances = [(name, getattr(each, key)) for name, each in (result.states or {}).items()]
-    return _ranked("State probabilities", chances, "")
+    return ranked_panel("State probabilities", chances, "")
 
 
 def importance_panel(result: Analysis) -> Panels:
     for key in ("criticality", "birnbaum", "structural"):
         values = [(name, getattr(each, key)) for name, each in (result.importance or {}).items()]
         estimated = bool({"importance", f"importance.{key}"} & result.approximate.keys())
-        if panel := _ranked(f"{title(key)} importance", values, "approximate" * estimated):
+        if panel := ranked_panel(f"{title(key)} importance", values, "approximate" * estimated):
             return panel
     return {}
 
@@ -123,10 +125,10 @@ def cut_set_panel(result: Analysis) -> Panels:
         return {}
     shares = [(", ".join(members), (chance or 0) / whole) for members, chance in sets.listed]
     label = "probability, over the system's unavailability"
-    return _ranked("Cut-set contributions", shares, label, sets.count or len(shares))
+    return ranked_panel("Cut-set contributions", shares, label, sets.count or len(shares))
 
 
-def _ranked(
+def ranked_panel(
     name: str, values: Iterable[tuple[str, float | None]], label: str, count: int = 0
 ) -> Panels:
     known = [(key, value) for key, value in values if value is not None]
@@ -135,7 +137,7 @@ def _ranked(
     def draw(axes: Axes) -> None:
         names, lengths = zip(*best, strict=True)
         bars = axes.barh(range(len(best)), lengths, 0.65, color=PALETTE[0])
-        axes.set_yticks(range(len(best)), list(map(_short, names)), fontsize=9)
+        axes.set_yticks(range(len(best)), list(map(short_label, names)), fontsize=9)
         axes.bar_label(bars, [number(length, 3) for length in lengths], padding=3, fontsize=9)
         axes.set(xlabel=label, ylim=(max(len(best), 4) - 0.4, -0.6))
         axes.margins(x=0.2)
@@ -149,6 +151,6 @@ def _of(shown: int, count: int) -> str:
     return f", the largest {shown}" if count > shown else ""
 
 
-def _short(name: str) -> str:
+def short_label(name: str) -> str:
     name = legible(name)
     return name if len(name) <= 32 else f"{name[:31]}…"

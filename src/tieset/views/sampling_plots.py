@@ -16,7 +16,7 @@ from tieset.sampling.sweep import Sweep
 from tieset.sampling.uncertainty import Histogram, Spread, Uncertainty
 from tieset.views.analysis import title
 from tieset.views.diagrams.shapes import legible
-from tieset.views.plots import Panels, _figure, _ranked, _short
+from tieset.views.plots import Panels, panel_figure, ranked_panel, short_label
 from tieset.views.sampling import shown_measures
 from tieset.views.style import PALETTE
 from tieset.views.wording import number
@@ -27,7 +27,7 @@ _MOST_LEGEND = 7
 def figure_of(result: Sampled) -> Figure:
     if not (panels := panels_of(result)):
         raise InputError("there is nothing to plot: nothing varies. Leave out --plot.")
-    return _figure(panels)
+    return panel_figure(panels)
 
 
 def panels_of(result: Sampled) -> Panels:
@@ -40,7 +40,7 @@ def panels_of(result: Sampled) -> Panels:
             if histogram:
                 panels[name] = partial(_histogram, histogram, result.unavailability)
                 shares = [(key, round(each.share, 3)) for key, each in result.drivers.items()]
-                panels |= _ranked(
+                panels |= ranked_panel(
                     "What drives the spread", shares, "share of the variance of ranks"
                 )
             if band:
@@ -98,7 +98,7 @@ def _swept(result: Sweep, key: str, axes: Axes) -> None:
     for other, levels in second:
         named = np.unique(np.linspace(0, count - 1, _MOST_LEGEND).round().astype(int))
         labels = [number(levels[at]) for at in named]
-        axes.legend([lines[at] for at in named], labels, title=_short(other), fontsize=9)
+        axes.legend([lines[at] for at in named], labels, title=short_label(other), fontsize=9)
     axes.set_xlabel(legible(name))
     for axis, numbers in (("x", np.array(values)), ("y", table[~np.isnan(table)])):
         _scale(axes, axis, bool(numbers.size and numbers.max() > 50 * numbers.min() > 0))
