@@ -170,3 +170,8 @@ def test_arcs_in_both_directions_taken_as_two_way_are_one_link():
 def test_graphml_refusals(read, text, words):
     with pytest.raises(InputError, match=words):
         read(text, read_graphml)
+
+
+def test_a_matrix_with_a_misspelt_node_names_it(read):
+    with pytest.raises(InputError, match=r"Only along the top: 'c'\. Only down the side: 'see'"):
+        read(MATRIX.replace("\nc,", "\nsee,"))

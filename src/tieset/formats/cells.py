@@ -79,7 +79,10 @@ def _decode(content: bytes, place: Place) -> tuple[str, tuple[str, ...]]:
         faults = lenient.count("\N{REPLACEMENT CHARACTER}")
         if encoding != "utf-8" or 2 * faults <= sum(not each.isascii() for each in lenient):
             line = content[: error.start].decode(encoding, errors="replace").count("\n") + 1
-            message = f"is {encoding.upper()} text with a damaged character. Retype the line."
+            message = (
+                f"is {encoding.upper()} text with a damaged character, or in another encoding. "
+                "Retype the line, or save the file as UTF-8 or xlsx."
+            )
             raise InputError(message, Place(place.file, line)) from None
         encoding = code_page(content)
         text = content.decode(encoding, errors="replace")

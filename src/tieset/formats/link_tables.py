@@ -19,7 +19,7 @@ from tieset.formats.links import (
     flat_network,
     network_model,
 )
-from tieset.formats.matrices import as_matrix, read_matrix
+from tieset.formats.matrices import as_matrix, read_matrix, unmatched_names
 from tieset.formats.tables import Column, Table, plain_name, read_table, spellings
 from tieset.formats.time_units import conversion, standard_unit
 from tieset.model import Model
@@ -70,7 +70,7 @@ def link_table_model(table: Table, question: Question, directed: bool | None) ->
         raise InputError(
             "is neither a link table nor a connection matrix. A link table has a header with "
             "'from' and 'to'; a matrix has the same nodes along its top and down its side. "
-            f"The first row holds {listing(table.rows[0])}.",
+            + (unmatched_names(table) or f"The first row holds {listing(table.rows[0])}."),
             table.place(0),
         )
     table = table.below(header)

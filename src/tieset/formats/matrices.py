@@ -23,6 +23,15 @@ def as_matrix(table: Table) -> Table | None:
     return None
 
 
+def unmatched_names(table: Table) -> str:
+    """A sentence on the names that keep a table from being a matrix, if it is nearly one."""
+    top, side = set(table.rows[0][1:]) - {""}, {row[0] for row in table.rows[1:]} - {""}
+    if len(top & side) < 2:
+        return ""
+    lonely = (("along the top", top - side), ("down the side", side - top))
+    return " ".join(f"Only {where}: {listing(sorted(names))}." for where, names in lonely if names)
+
+
 def _labelled(table: Table) -> Table | None:
     top, *body = table.rows
     margin = min(next(at for at, cell in enumerate(row) if cell) for row in body)

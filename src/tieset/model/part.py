@@ -52,7 +52,7 @@ class System(Part):
         return replace(self, name=name)
 
     def __str__(self) -> str:
-        return f"{self.keyword} system" if self.name is None else f"system {self.name!r}"
+        return f"an unnamed `{self.keyword}`" if self.name is None else f"system {self.name!r}"
 
     def _check_parts(self, parts: Iterable[Any]) -> tuple[Part, ...]:
         parts = tuple(parts)
