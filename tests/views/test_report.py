@@ -221,3 +221,13 @@ def test_plots_show_the_results():
     assert cuts.patches[0].get_width() == pytest.approx(math.expm1(-1.5) / math.expm1(-2))
     with pytest.raises(ts.InputError, match="nothing to plot"):
         analysis_figure(ts.analyze(gallery.mixed()), None)
+
+
+def test_a_model_that_only_simulation_solves_has_a_report(tieset, tmp_path):
+    tieset("examples", "compressors")
+    assert "Add --simulate" in tieset("report", "compressors.yaml").err
+    made = tieset("report", "compressors.yaml", "--simulate", "-o", "r.html", "-o", "r.xlsx")
+    assert made.status == 0, made.err
+    page = lxml.html.fromstring((tmp_path / "r.html").read_bytes()).text_content()
+    assert "Simulation of 10,000 runs" in page and "Every figure is an estimate" in page
+    assert "Nothing above is approximate" not in page

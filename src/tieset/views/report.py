@@ -20,7 +20,7 @@ from tieset.model import Model, Part, as_model
 from tieset.result import Result
 from tieset.views import analysis as views
 from tieset.views.html import page
-from tieset.views.report_sections import CURVES, Writer, demoted
+from tieset.views.report_sections import CURVES, Writer, demoted, simulated_sections
 
 _MOST_ROWS = {"Subsystems": 50, "Importance": 50}  # in HTML; the workbook has them all
 _MOST_ROWS_ELSEWHERE = 2000
@@ -105,8 +105,7 @@ def report(
         from tieset.methods.explain import explain
 
         further.insert(0, explain(model, None if working is True else working, time=time))
-    writer = Writer(model, time, listed)
-    sections = writer.sections()
+    analysis, curves, sections = _main_sections(model, time, listed, further)
     for result in further:
         name = "Working" if working and result is further[0] else type(result).__name__[:28]
         sections[name] = [*sections.get(name, ()), *map(demoted, result._document())]
@@ -115,7 +114,29 @@ def report(
     made = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
     record = Fact("Tieset", __version__), Fact("Made", made), Fact("SHA-256 of the inputs", digest)
     sections["Record"] = [Facts(record)]
-    return Report(writer.result, __version__, digest, sections, writer.curves, text)
+    return Report(analysis, __version__, digest, sections, curves, text)
+
+
+def _main_sections(
+    model: Model, time: float | None, listed: int, further: list[Result]
+) -> tuple[Analysis, Curves | None, dict[str, Document]]:
+    """Where no exact method applies, a simulation is taken out of `further` to be the answer."""
+    try:
+        writer = Writer(model, time, listed)
+    except InputError as error:
+        from tieset.sampling.simulation import Simulation
+
+        reason, simulable, _ = error.message.partition(" Use `tieset simulate`")
+        if not simulable:
+            raise
+        at = next((n for n, each in enumerate(further) if isinstance(each, Simulation)), None)
+        if at is None:
+            message = f"{reason} Add --simulate for a report of simulated figures."
+            raise InputError(message, error.place) from None
+        note = f"Every figure is an estimate by simulation, since {reason}"
+        bare = Analysis(name=model.name, top=model.name_of(model.top), notes=(note,), model=model)
+        return bare, None, simulated_sections(bare, further.pop(at)._document())
+    return writer.result, writer.curves, writer.sections()
 
 
 def _for_reading(section: str, block: Block) -> Block:

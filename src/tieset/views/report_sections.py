@@ -7,6 +7,7 @@ from typing import Any
 
 from tieset.analysis.analyze import analyze
 from tieset.analysis.curves import Curves, curves
+from tieset.analysis.results import Analysis
 from tieset.budget import current_budget
 from tieset.document import Block, Document, Heading, Paragraph, Picture, Table
 from tieset.errors import BudgetError, InputError, TiesetError
@@ -69,7 +70,7 @@ class Writer:
         result = self.result
         parts: dict[str, Callable[[], Iterable[Block]]] = {
             "Answer": self._answer,
-            "Diagram": self._diagrams,
+            "Diagram": lambda: _diagrams(result),
             CURVES: lambda: plots.pictures(plots.curve_panels(self.curves)) if self.curves else (),
             "States": lambda: _records("State", result.states),
             "Subsystems": self._subsystems,
@@ -97,26 +98,6 @@ class Writer:
             yield Paragraph(f"This report is incomplete: {shortfall.message}", "warning")
         for note in self.result.notes:
             yield Paragraph(note, "note")
-
-    def _diagrams(self) -> Iterator[Block]:
-        """The top, and then what it folds away, breadth first."""
-        model, marks = self.model, marks_of(self.result, True, "criticality")
-        by_name = {model.name_of(part): part for part in model.parts}
-        names = [self.result.top]
-        for name in names:
-            if names.index(name) == _MOST_DIAGRAMS:
-                rest = counted(len(names) - _MOST_DIAGRAMS, "further subsystem")
-                yield Paragraph(f"Not drawn: {rest}. The inputs below list them.", "note")
-                return
-            try:
-                title = name if name != names[0] else ""
-                drawn = diagram(model, by_name[name], marks, None, _PARTS_ON_A_PAGE, title)
-            except InputError as error:
-                yield Paragraph(f"Not drawn: {error.message}", "note")
-                continue
-            yield Picture(drawn.svg, drawn.description)
-            names += [each for each in drawn.folded if each not in names]
-            marks = replace(marks, caption="")
 
     def _subsystems(self) -> Iterator[Block]:
         systems = self.result.systems or {}
@@ -170,6 +151,40 @@ class Writer:
         yield from views.remarks(replace(self.result, approximate=approximate, notes=()))
         for text in self.left_out:
             yield Paragraph(text, "warning")
+
+
+def simulated_sections(result: Analysis, simulation: Document) -> dict[str, Document]:
+    """For a model that only simulation can solve. `result` has no figures."""
+    model = result.model
+    sections = {
+        "Answer": [*map(demoted, simulation)],
+        "Diagram": [*_diagrams(result)],
+        "Fits": [*inputs.fits(model)],
+        "Inputs": [*map(_without_blank_columns, inputs.inputs(model))],
+        "What is approximate": [Paragraph(note, "warning") for note in result.notes],
+    }
+    return {name: blocks for name, blocks in sections.items() if blocks}
+
+
+def _diagrams(result: Analysis) -> Iterator[Block]:
+    """The top, and then what it folds away, breadth first."""
+    model, marks = result.model, marks_of(result, True, "criticality")
+    by_name = {model.name_of(part): part for part in model.parts}
+    names = [result.top]
+    for name in names:
+        if names.index(name) == _MOST_DIAGRAMS:
+            rest = counted(len(names) - _MOST_DIAGRAMS, "further subsystem")
+            yield Paragraph(f"Not drawn: {rest}. The inputs below list them.", "note")
+            return
+        try:
+            title = name if name != names[0] else ""
+            drawn = diagram(model, by_name[name], marks, None, _PARTS_ON_A_PAGE, title)
+        except InputError as error:
+            yield Paragraph(f"Not drawn: {error.message}", "note")
+            continue
+        yield Picture(drawn.svg, drawn.description)
+        names += [each for each in drawn.folded if each not in names]
+        marks = replace(marks, caption="")
 
 
 def _records(first: str, records: dict[str, Any] | None) -> Iterator[Block]:
