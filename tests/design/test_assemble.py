@@ -34,7 +34,7 @@ def test_parallel_systems_equal_exhaustive_search():
         result = ts.assemble(stock, sizes=sizes)
         assert result.optimal and result.expected_working == pytest.approx(truth, rel=1e-12)
         assert result.by_exchange <= truth + 1e-12
-        assert [len(system.members) for system in result.systems] == list(sizes)
+        assert [len(system.members) for system in result.assembled] == list(sizes)
 
 
 def test_a_large_stock_is_labelled_and_bounded():

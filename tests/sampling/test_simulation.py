@@ -197,3 +197,10 @@ def test_a_system_that_may_never_fail_has_no_finite_mttf():
 def test_refusals(model, settings, words):
     with pytest.raises(ts.InputError, match=words):
         ts.simulate(model, **settings)
+
+
+@pytest.mark.parametrize("lasting", [{"failure_rate": 0.0}, {"reliability": 0.5}])
+def test_a_repaired_system_that_may_never_fail_has_an_infinite_mttf(lasting):
+    steady, mended = ts.Component("a", **lasting), ts.Component("b", failure_rate=0.1, mttr=1)
+    assert ts.simulate(ts.parallel(steady, mended), mttf=True).mttf.lower == math.inf
+    assert ts.simulate(ts.series(steady, mended), mttf=True).mttf.upper < 11

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -21,7 +22,16 @@ _QUIET_SECONDS = 1.0  # shorter work shows no progress
 
 
 def comma_list(text: str | None) -> list[str]:
-    return [name.strip() for name in (text or "").split(",") if name.strip()]
+    """A name that holds a comma is written with a backslash before that comma."""
+    names = (name.replace("\\,", ",").strip() for name in re.split(r"(?<!\\),", text or ""))
+    return [name for name in names if name]
+
+
+def percentages(text: str | None) -> list[float]:
+    try:
+        return [float(percent.strip("Bb%")) for percent in comma_list(text)]
+    except ValueError:
+        raise InputError(f"--b-life takes percentages such as 10,50, not {text!r}.") from None
 
 
 def _table_option(text: str, *flags: str, metavar: str | None = None) -> Any:

@@ -12,14 +12,14 @@ from tieset.result import Result
 
 @dataclass(frozen=True)
 class Converted(Result):
-    output: str
+    files: tuple[str, ...]
     components: int
     notes: tuple[str, ...]
 
     def _document(self) -> Document:
         notes = (Paragraph(note, "note") for note in self.notes)
         count = f"{self.components:,} component{'s' * (self.components != 1)}"
-        return [Paragraph(f"Wrote {self.output}, with {count}."), *notes]
+        return [Paragraph(f"Wrote {self.files[0]}, with {count}."), *notes]
 
 
 @reporting
@@ -31,4 +31,4 @@ def command(
 ) -> Converted:
     """Write a model in another format."""
     save(model, output)
-    return Converted(str(output), len(model.components), model.notes)
+    return Converted((str(output),), len(model.components), model.notes)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from tieset.cli.common import LibraryUrl, comma_list, reporting
+from tieset.cli.common import LibraryUrl, comma_list, percentages, reporting
 from tieset.cli.signatures import argument, option
 from tieset.errors import InputError
 from tieset.result import Result
@@ -31,8 +31,8 @@ def command(
     shape: Annotated[float | None, option("Hold the Weibull shape at this.", metavar="B")] = None,
     time: Annotated[float | None, option("Give the reliability at this time.", metavar="T")] = None,
     b_life: Annotated[
-        list[float] | None,
-        option("Give the time by which P% fail; 10 and 50 by default.", metavar="P"),
+        list[str] | None,
+        option("Times to percentages failed; 10,50 by default.", metavar="10,50"),
     ] = None,
     alpha: Annotated[
         float, option("The tests' level; bounds are at 1 − A. 0.05 by default.", metavar="A")
@@ -77,7 +77,7 @@ def command(
         bounds=bounds,
         regression=regression,
         time=time,
-        b_lives=b_life or (10, 50),
+        b_lives=percentages(",".join(b_life or ())) or (10, 50),
         kaplan_meier=kaplan_meier,
     )
     result.to_dict()  # the tests and bounds are lazy, and belong inside the budget

@@ -63,7 +63,7 @@ def search(
     kind: Annotated[
         str | None, option("component, system or model.", "--kind", metavar="KIND")
     ] = None,
-    limit: Annotated[int, option("The most to list; 100 by default.", metavar="N")] = 100,
+    limit: Annotated[int, option("The most to list; 100 by default.", "--list", metavar="N")] = 100,
     library: LibraryUrl = None,
 ) -> Result:
     """Find entries by words in their name, label, definition, source or tags."""

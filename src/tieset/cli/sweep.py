@@ -23,7 +23,7 @@ def command(
         str | None, option("Only these, such as unavailability,mttf.", metavar="A,B")
     ] = None,
     no_repair: NoRepair = False,
-    csv: Annotated[Path | None, option("Write the table to a file.", metavar="FILE")] = None,
+    table_csv: Annotated[Path | None, option("Write the table to a file.", metavar="FILE")] = None,
     plot: Plot = None,
 ) -> Result:
     """The system's measures while one or two of its numbers run over a range."""
@@ -39,6 +39,6 @@ def command(
             raise InputError(f"{name!r} is varied twice. Give all its values in one --vary.")
         ranges[name] = parse_values(values)
     result = sweep(model, ranges, time=time, measures=comma_list(measures), repair=not no_repair)
-    if csv:
-        result.to_csv(csv)
+    if table_csv:
+        result.to_csv(table_csv)
     return finished(result, plot)

@@ -45,7 +45,7 @@ class Allocation(Measures):
 
     method: str
     level: str
-    target: Share
+    required: Share  # the target, in each of its forms
     before: Share
     failure_rate: float | None = None
     cost: float | None = None
@@ -244,7 +244,7 @@ class _Study:
             judged_by=self.aim.measure,
             method=method,
             level=self.level,
-            target=self.aim.share(self.aim.burden),
+            required=self.aim.share(self.aim.burden),
             before=self.aim.share(self.sharing.system(self.present)),
             present={model.name_of(part): share for part, share in present.items()},
             allocated={model.name_of(part): share for part, share in allocated.items()},

@@ -44,7 +44,7 @@ class Assembly(Measures):
     optimal: bool
     unused: tuple[str, ...]
     # For several systems:
-    systems: tuple[Assembled, ...] | None = None
+    assembled: tuple[Assembled, ...] | None = None
     expected_working: float | None = None
     by_exchange: float | None = None  # what pairwise exchange alone reaches
     upper_bound: float | None = None  # on the expected number, where it is not proven the best
@@ -94,7 +94,7 @@ def assemble(
     return Assembly(
         **found,  # type: ignore[arg-type]
         arrangement="series" if sizes is None else "parallel",
-        systems=systems,
+        assembled=systems,
         expected_working=math.fsum(system.reliability for system in systems),
         unused=tuple(item.component.name for item in stock.items if item not in used),
         time=time,

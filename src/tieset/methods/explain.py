@@ -63,7 +63,8 @@ class Explanation(Result):
 
     method: str
     title: str
-    system: str
+    name: str | None
+    top: str
     steps: tuple[Step, ...]
     time: float | None = None
     time_unit: str | None = None
@@ -202,8 +203,8 @@ class _Session:
         (title, solve), model = _SOLVERS[method], self.model
         steps, found = self._by_structure(solve) if solve else self._by_chain()
         found["notes"] = (*model.notes, *found.get("notes", ()))
-        name = model.name or model.name_of(model.top)
-        return Explanation(method, title, name, tuple(steps), time_unit=model.time_unit, **found)
+        names = model.name, model.name_of(model.top)
+        return Explanation(method, title, *names, tuple(steps), time_unit=model.time_unit, **found)
 
     def _by_chain(self) -> tuple[list[Step], dict[str, Any]]:
         work = Working(self.listed)

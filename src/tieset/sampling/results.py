@@ -10,6 +10,7 @@ from tieset.result import Result
 @dataclass(frozen=True, kw_only=True)
 class Sampled(Result):
     time: float | None = None
+    time_unit: str | None = None
     model: Model = field(repr=False, compare=False)
     _cut_short: BudgetError | None = field(default=None, repr=False, compare=False)
     _illustrated: bool = field(default=True, repr=False, compare=False)  # plots take a second

@@ -2,16 +2,19 @@
 
 import math
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tieset.budget import budgeted
-from tieset.errors import InputError
+from tieset.analysis.common_cause import expand_common_cause
+from tieset.analysis.events import works
+from tieset.budget import budgeted, current_budget
+from tieset.errors import BudgetError, InputError
 from tieset.kernels import warn_if_interpreted
 from tieset.kernels.simulation import Simulator
-from tieset.model import Dependent, Exponential, FloatArray, Model, Part, as_model, checks
+from tieset.model import Dependent, Exponential, FloatArray, Gate, Model, Part, as_model, checks
 from tieset.sampling.chunks import gathered, stream
 from tieset.sampling.intervals import Interval, mean_amount, mean_share, proportion
 from tieset.sampling.plan import Plan, Source
@@ -20,8 +23,10 @@ from tieset.sampling.summaries import Moments
 
 DEFAULT_RUNS = 10_000
 _CHUNK_EVENTS = 1e6
+_SECONDS_TO_LOOK = 2.0  # for a structure that is too large to compile
 _MOST_CHUNK_RUNS = 2**16
 _CURVE_STEPS = 100
+_ENDLESS = Interval(math.inf, math.inf, math.inf)
 
 
 class SimulatedCurves(NamedTuple):
@@ -125,6 +130,8 @@ def simulate(
         raise InputError(f"the precision is a share such as 0.01 for ±1%, not {precision!r}.")
     default = math.inf if precision else DEFAULT_RUNS
     most = default if runs is None else checks.whole(runs, "runs", 2)
+    endless = mttf and repair and _may_last_for_ever(model)
+    mttf = mttf and not endless  # such a run would never end
     work = plan.work(time or 0.0)
     if work * most > 10 * _CHUNK_EVENTS:
         warn_if_interpreted()
@@ -145,16 +152,34 @@ def simulate(
     measures: dict[str, Any] = _measures(tally, job.time) if timed else {}
     return Simulation(
         time=time,
+        time_unit=model.time_unit,
         runs=tally.runs,
         seed=job.seed,
         events=tally.events,
         **measures,
-        mttf=mean_amount(tally.life) if mttf else None,
+        mttf=_ENDLESS if endless else mean_amount(tally.life) if mttf else None,
         notes=tuple(notes),
         curves=_curves(tally, job.time) if job.time else None,
         model=model,
         _cut_short=cut_short,
     )
+
+
+def _may_last_for_ever(model: Model) -> bool:
+    """Whether components that may never fail can keep the system up by themselves."""
+    model = expand_common_cause(model)
+    lasting = {
+        unit
+        for unit in model.components.values()
+        if (unit.fixed and unit.fixed[0] > 0)
+        or (unit.time_to_failure == Exponential(0.0) and unit.initial_failure_probability != 1)
+    }
+    if not lasting or any(isinstance(p, Gate) and p.failures_needed is None for p in model.parts):
+        return False
+    with suppress(BudgetError), current_budget().share(0.2, _SECONDS_TO_LOOK):
+        events, is_up = works(model.top)
+        return bool(is_up(np.array([event not in lasting for event in events], bool)))
+    return False
 
 
 def _measures(tally: _Tally, time: float) -> dict[str, Interval]:
@@ -176,7 +201,7 @@ def _precision(tally: _Tally, job: _Job, timed: bool) -> float:
     measures = _measures(tally, job.time) if timed else {}
     watched = [measures[key] for key in ("unreliability", "down_time") if key in measures]
     watched += [mean_amount(tally.life)] if job.until_failure else []
-    return max(each.precision for each in watched) if tally.runs >= 100 else math.inf
+    return max((each.precision for each in watched), default=0.0) if tally.runs >= 100 else math.inf
 
 
 def _curve_times(time: float) -> FloatArray:

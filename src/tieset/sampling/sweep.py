@@ -133,6 +133,7 @@ def sweep(
         raise InputError(f"this model has no value for {', '.join(missing)}. {way_out}")
     return Sweep(
         time=time if timed and not over_time else None,
+        time_unit=model.time_unit,
         varied=varied,
         measures=present,
         rows=[p | {k: f.get(k) for k in present} for p, f in zip(points, found, strict=True)],

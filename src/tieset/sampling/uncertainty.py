@@ -225,6 +225,7 @@ def uncertainty(
     method = timeline.approximation if time else None
     return Uncertainty(
         time=time,
+        time_unit=model.time_unit,
         samples=count,
         seed=job.seed,
         availability=up,

@@ -60,9 +60,9 @@ def allocation(result: "Allocation") -> Document:
     def up(share: "Share") -> float | None:
         return share.availability if share.reliability is None else share.reliability
 
-    word, only_rates = _words(result)[0], up(result.target) is None
-    wanted = result.target.failure_rate if only_rates else up(result.target)
-    rate = None if only_rates else result.target.failure_rate
+    word, only_rates = _words(result)[0], up(result.required) is None
+    wanted = result.required.failure_rate if only_rates else up(result.required)
+    rate = None if only_rates else result.required.failure_rate
     facts = [
         Fact("Target", wanted, f"a mean rate of {cell_text(rate)}" if rate else ""),
         *_headline(result, result.before._asdict()),
@@ -167,8 +167,8 @@ def optimum(result: "Optimum") -> Document:
 
 
 def assembly(result: "Assembly") -> Document:
-    if result.systems:
-        title = f"{len(result.systems)} {result.arrangement} systems"
+    if result.assembled:
+        title = f"{len(result.assembled)} {result.arrangement} systems"
         facts = [Fact("Expected to work", result.expected_working)]
         for label, value in (
             ("By exchange alone", result.by_exchange),
@@ -177,7 +177,7 @@ def assembly(result: "Assembly") -> Document:
             facts += [Fact(label, value)] if value is not None else []
         rows = [
             [serial, ", ".join(members), up]
-            for serial, (members, up, _) in enumerate(result.systems, 1)
+            for serial, (members, up, _) in enumerate(result.assembled, 1)
         ]
         table = _table(("System", "Components", "Reliability"), rows)
     else:

@@ -16,7 +16,7 @@ def moment(time: float | None, unit: str | None, steady: bool) -> str:
 
 
 def explanation(result: "Explanation") -> Document:
-    blocks: list[Block] = [Heading(f"{result.system}: {result.title}", 1)]
+    blocks: list[Block] = [Heading(f"{result.name or result.top}: {result.title}", 1)]
     blocks += [Paragraph(note, "note") for note in result.notes]
     for serial, (title, text, formulas, table) in enumerate(result.steps, 1):
         blocks.append(Heading(title if title.startswith("…") else f"{serial}. {title}", 3))
