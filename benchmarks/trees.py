@@ -76,6 +76,34 @@ def shuffled(file, folder):
     return Path(folder, file.name)
 
 
+def gradient_costs(data):
+    """All Birnbaum importances over one evaluation, without recomputing what cancels."""
+    import timeit
+
+    import numpy as np
+
+    import tieset as ts
+    from tieset.model import Chances
+    from tieset.structure.compiled import compile_structure
+
+    def row(name):
+        structure = compile_structure(ts.load(data / f"{name}.xml"))
+        chances = Chances(*np.array([event.fixed for event in structure.events]).T)
+        calls = (
+            lambda: structure.evaluate(chances),
+            lambda: structure.gradient(chances, weights=np.zeros(len(structure.events))),
+        )
+        once, gradient = (min(timeit.repeat(call, number=1, repeat=30)) for call in calls)
+        return [
+            name,
+            f"{1000 * once:.2f} ms",
+            f"{1000 * gradient:.2f} ms",
+            f"{gradient / once:.1f}",
+        ]
+
+    return map(row, ("baobab1", "edf9204", "cea9601"))
+
+
 def rows(data, folder):
     with (data / "expected.csv").open() as stream:
         expected = {row["tree"]: row for row in csv.DictReader(stream)}
@@ -108,3 +136,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         columns = ["Work", "Tieset", "Memory", "Peer", "Faster by"]
         table(columns, rows(Path(sys.argv[1], "aralia"), scratch))
+    print()
+    columns = ["Tree", "One evaluation", "All Birnbaum importances", "In evaluations"]
+    table(columns, gradient_costs(Path(sys.argv[1], "aralia")))

@@ -157,9 +157,10 @@ def test_common_causes_go_with_each_copy():
     expected = ts.analyze(pair.with_top("x"), time=100).reliability ** 2
     assert ts.analyze(library.model("two"), time=100).reliability == pytest.approx(expected)
     aging = TIMED["common cause"].replace("mttf: 300", "life: {lognormal: {mu: 5, sigma: 1}}")
-    library.add(read(aging, library))
-    with pytest.raises(InputError, match="Keep this model as a file"):
-        library.add(read(outer, library))
+    library.add(pair := read(aging, library))
+    library.add(read(outer, library))
+    expected = ts.analyze(pair.with_top("x"), time=100).reliability ** 2
+    assert ts.analyze(library.model("two"), time=100).reliability == pytest.approx(expected)
 
 
 def test_units_that_cannot_be_converted_are_refused(library):

@@ -37,15 +37,7 @@ def verified(model: Model, copy: Callable[[Origin, str], Part]) -> tuple[Model, 
     def is_opened(part: Part) -> bool:
         if part.origin:
             name = model.name_of(part)
-            try:
-                content = _content(part)
-            except InputError:
-                raise InputError(
-                    f"{part} has common causes on a life that a model file cannot split, such as "
-                    "a lognormal, so it cannot be stored inside another entry. Keep this model "
-                    "as a file.",
-                    part.place,
-                ) from None
+            content = _content(part)
             try:
                 if _content(copy(part.origin, name)) == content:
                     return False
