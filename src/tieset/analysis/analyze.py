@@ -48,7 +48,7 @@ def analyze(
 
     timeline = Timeline(prepared(model, repair))
     timeline.once = not (timeline.changes or cut_sets or tie_sets or importance)
-    findings = Findings(timeline, time)
+    findings = Findings(timeline, time, cut_sets or tie_sets or importance or subsystems)
     if findings.compile(filters if cut_sets else None):
         findings.availability()
         findings.reliability(b_lives, age)

@@ -65,10 +65,10 @@ def _kind(event: Event) -> Hashable:
     is_stuck = not event.initial_failure_probability or not (repair or event.test)
     if life is None or (life == NEVER and is_stuck):
         return "fixed"
-    if not event.test and _has_constant_rates(event):
-        return "constant rates", repair is None
+    if _has_constant_rates(event):
+        return "constant rates", repair is None, event.test
     if not (event.test or repair) and type(life) in LIFETIMES.values():
-        return ("family", type(life))
+        return type(life).__name__
     return life, repair, event.test, event.initial_failure_probability
 
 
@@ -88,17 +88,17 @@ def _unit(kind: Hashable, events: list[Any], processes: Processes) -> Unit:
         return Fixed(*_columns([event.fixed or _initial(event) for event in events]))
     life, repair = first.time_to_failure, _repair(first)
     initial = Chances(*_columns(list(map(_initial, events))))
-    if first.test:
-        if not _has_constant_rates(first):
-            _warn_of_early_failures(events, life)
-            return Inspected(life, repair, first.test, _initial(first))
-        return Tested(life.rate, getattr(repair, "rate", None), first.test, _initial(first))
     if _has_constant_rates(first):
         rates = [(e.time_to_failure.rate, getattr(e.time_to_repair, "rate", 0.0)) for e in events]
-        return ConstantRates(*_columns(rates), initial)
-    if not repair and type(life) in LIFETIMES.values():
+        rate, repair_rate = _columns(rates)
+        if first.test:
+            return Tested(rate, repair_rate if repair else None, first.test, initial)
+        return ConstantRates(rate, repair_rate, initial)
+    if isinstance(kind, str):
         life = stacked([event.time_to_failure for event in events])
     _warn_of_early_failures(events, life)
+    if first.test:
+        return Inspected(life, repair, first.test, _initial(first))
     return Renewed([first]) if repair else Unrepaired(life, initial)
 
 

@@ -72,6 +72,7 @@ class _Estimate:
         self._timeline = timeline
         timeline.allow_frequency_bound()
         self._start = timeline.availability(np.zeros(1))
+        self._exposures = {0.0: 0.0}  # by time, since a search asks again and again
         self._safe, self._mortal = 0.0, 1.0
         if timeline.monotone and not timeline.modes:
             up, down = timeline.states(np.zeros(1)).chances
@@ -128,9 +129,11 @@ class _Estimate:
         if timeline.periods and timeline.settles:
             horizon = max(_MOST_TESTS_FOLLOWED * min(timeline.periods), 8 * timeline.scales.max())
             followed = np.minimum(times, horizon)
-        if not (end := followed.max()):
-            return np.zeros_like(times)
-        edges = panel_edges([timeline.marks(end)], end)
-        total = integrals(self._rate, edges, followed, max(timeline.tolerance, 1e-6))[0]
+        start = max(time for time in self._exposures if time <= followed.min())
+        total = np.full_like(times, self._exposures[start])
+        if (end := followed.max()) > start:
+            edges = panel_edges([timeline.marks(end)], end, start)
+            total += integrals(self._rate, edges, followed, max(timeline.tolerance, 1e-6))[0]
+            self._exposures.update(zip(followed[:32].tolist(), total.tolist(), strict=False))
         later = (times - followed) * self._steady_rate if times.max() > end else 0.0
         return np.asarray(total + later)

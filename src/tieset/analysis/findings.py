@@ -26,7 +26,8 @@ _CHAIN_SECONDS = 20  # for first passage with repair, before it is estimated ins
 class Findings:
     """Collects the measures. One that is over budget does not take the others with it."""
 
-    def __init__(self, timeline: Timeline, time: float | None) -> None:
+    def __init__(self, timeline: Timeline, time: float | None, more_asked: bool = False) -> None:
+        self._optional_share = 0.3 if more_asked else 0.6  # of the time that is left
         self.timeline, self.time = timeline, time if timeline.changes else 0.0
         self.found: dict[str, Any] = {}
         self.approximate: dict[str, str] = {}
@@ -215,7 +216,7 @@ class Findings:
     def optional(self, what: str) -> Iterator[None]:
         """For a measure that nobody asked for by name."""
         try:
-            with current_budget().share(0.6):
+            with current_budget().share(self._optional_share):
                 yield
         except BudgetError as error:
             self.notes.append(f"{what} is left out: {error.message}")

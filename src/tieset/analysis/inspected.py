@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from tieset.analysis.quadrature import area_under, landmarks, sharp_bends
-from tieset.analysis.tested import Periodic
+from tieset.analysis.tested import Periodic, rounded
 from tieset.analysis.units import States
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
@@ -42,9 +42,9 @@ class Inspected(Periodic):
             raise BudgetError(f"the time spans over {_MOST_TESTS:,} tests. Choose a shorter one.")
         found, starts = self._first_life(times, ages, tests > 0), self._repairs_begun(int(most))
         # Integrals ask for the same ages in each interval.
-        rounded = np.maximum(np.round(ages / self._interval, 11), 1e-11) * self._interval
-        for age in np.unique(rounded[tests > 0]):
-            (here,) = np.nonzero((rounded == age) & (tests > 0))
+        alike = np.maximum(np.round(ages / self._interval, 11), 1e-11) * self._interval
+        for age in np.unique(alike[tests > 0]):
+            (here,) = np.nonzero((alike == age) & (tests > 0))
             counts = tests[here].astype(int)
             terms = self._after_repair(counts.max(), age)
             for at, count in zip(here, counts, strict=True):
@@ -71,7 +71,9 @@ class Inspected(Periodic):
         return np.append(self._interval, landmarks(self._life, 1.0)[:2])
 
     def bends(self, end: float) -> FloatArray:
-        delays = np.concatenate([np.r_[landmarks(x, 1.0), sharp_bends(x)] for x in self._durations])
+        delays = np.concatenate(
+            [np.r_[rounded(landmarks(x, 1.0)), sharp_bends(x)] for x in self._durations]
+        )
         return np.append(self._around_tests(end, delays), sharp_bends(self._life))
 
     def _states(self, found: FloatArray) -> States:

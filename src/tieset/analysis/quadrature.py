@@ -98,10 +98,10 @@ def panel_edges(marks: Iterable[FloatArray], end: float, start: float = 0.0) -> 
     """Edges from `start` to `end`: the marks, and steps of at most a factor 4 between them."""
     inner = np.concatenate([NO_MARKS, *marks])
     edges = np.unique(np.r_[inner[(inner > start) & (inner < end)], start or end, end])
-    gaps = np.ceil(np.diff(np.log(edges)) / math.log(4)).astype(int)
-    wide = np.flatnonzero(gaps > 1)
-    between = (np.geomspace(edges[i], edges[i + 1], gaps[i] + 1)[1:-1] for i in wide)
-    return np.unique(np.concatenate([[start], edges, *between]))
+    logs = np.log(edges)
+    steps = np.r_[0, np.cumsum(np.maximum(np.ceil(np.diff(logs) / math.log(4)), 1))]
+    between = np.exp(np.interp(np.setdiff1d(np.arange(steps[-1]), steps), steps, logs))
+    return np.unique(np.r_[start, edges, between])
 
 
 def thinned(marks: FloatArray) -> FloatArray:

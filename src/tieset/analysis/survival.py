@@ -5,7 +5,6 @@ into independent parts in series, and each is followed to its first failure by a
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -92,20 +91,19 @@ class Survival:
 
         if has_failed(np.zeros(1))[0]:
             return 0.0
+        up, down = self.chances(np.array([np.inf]))[:, 0]  # NaN for an ageing chain
+        if down < fraction if fraction < 0.5 else up > 1 - fraction:
+            return math.inf
         early, late = 1 / LONGEST_TIME, self._marks.min(initial=LONGEST_TIME)
         while not has_failed(np.array([late]))[0]:
-            if late >= LONGEST_TIME or not self._ever(has_failed):
+            if late >= LONGEST_TIME:
                 return math.inf
             early, late = late, min(8 * late, LONGEST_TIME)
-        while late > early * (1 + 1e-13):
+        while late > early * (1 + (1e-7 if self.approximation else 1e-13)):
             times = np.geomspace(early, late, 17)
             first = 1 + np.r_[has_failed(times[1:-1]), True].argmax()
             early, late = times[first - 1], times[first]
         return float(late)
-
-    def _ever(self, has_failed: Callable[[FloatArray], FloatArray]) -> bool:
-        forever = np.array([np.inf])
-        return bool(np.isnan(self.chances(forever)[0, 0]) or has_failed(forever)[0])
 
     @property
     def _marks(self) -> FloatArray:

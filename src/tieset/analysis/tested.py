@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tieset.analysis.units import States, Unit, states
+from tieset.analysis.units import Numbers, States, Unit, states
 from tieset.errors import BudgetError, InputError
 from tieset.model import Chances, FloatArray, PeriodicTest
 from tieset.model.operators import last_test
@@ -36,7 +36,7 @@ class Tested(Periodic):
     """With constant rates."""
 
     def __init__(
-        self, rate: float, repair_rate: float | None, test: PeriodicTest, initial: Chances
+        self, rate: Numbers, repair_rate: Numbers | None, test: PeriodicTest, initial: Chances
     ) -> None:
         super().__init__(test, initial)
         self._rate, self._repair_rate = rate, repair_rate
@@ -46,7 +46,11 @@ class Tested(Periodic):
             raise InputError("the time spans over a billion tests. Give a shorter one, or none.")
         tests, age = last_test(self._interval, self._first, times)
         sound, dead = self._initial
-        working, repairing = self._after_tests(tests)
+        if np.ndim(tests) == 1 and np.ndim(self._rate) == 2:  # many components, at many times
+            distinct, where = np.unique(tests, return_inverse=True)
+            working, repairing = (each[..., where] for each in self._after_tests(distinct))
+        else:
+            working, repairing = self._after_tests(tests)
         untested = tests == 0
         working, repairing = np.where(untested, sound, working), np.where(untested, 0.0, repairing)
         return self._between_tests(working, repairing, np.where(untested, dead, 0.0), age)
@@ -60,10 +64,10 @@ class Tested(Periodic):
         return np.array([self._interval])
 
     def bends(self, end: float) -> FloatArray:
-        rates = [rate for rate in (self._rate, self._repair_rate) if rate]
-        return self._around_tests(end, np.divide.outer([4, 32], rates).ravel())
+        rates = np.append(self._rate, 0.0 if self._repair_rate is None else self._repair_rate)
+        return self._around_tests(end, rounded(np.divide.outer([4, 32], rates[rates > 0])))
 
-    def _after_tests(self, tests: FloatArray | float) -> tuple[FloatArray, FloatArray]:
+    def _after_tests(self, tests: Numbers) -> tuple[FloatArray, FloatArray]:
         """The chances of working and of being in repair just after a test."""
         if self._repair_rate is None:
             return np.ones_like(tests), np.zeros_like(tests)
@@ -81,12 +85,12 @@ class Tested(Periodic):
 
     def _between_tests(
         self,
-        working: FloatArray | float,
-        repairing: FloatArray | float,
-        hidden: FloatArray | float,
-        age: FloatArray | float,
+        working: Numbers,
+        repairing: Numbers,
+        hidden: Numbers,
+        age: Numbers,
     ) -> States:
-        rate, repair_rate = self._rate, self._repair_rate or 0.0
+        rate, repair_rate = self._rate, 0.0 if self._repair_rate is None else self._repair_rate
         gap = np.abs(repair_rate - rate) * age
         with np.errstate(invalid="ignore", divide="ignore"):
             spread = np.where(gap > 0, -np.expm1(-gap) / gap, 1.0)
@@ -100,6 +104,11 @@ class Tested(Periodic):
         # Instant repairs come in jumps, which no frequency describes.
         repairs = repair_rate * repairing * still if self._repair_rate is not None else np.nan
         return states(up, down, rate * up, repairs)
+
+
+def rounded(delays: FloatArray) -> FloatArray:
+    """To powers of 4, so that those of different components coincide."""
+    return np.unique(4.0 ** np.round(np.log2(delays) / 2))
 
 
 def _power(base: FloatArray, exponent: FloatArray) -> FloatArray:
