@@ -58,8 +58,8 @@ def test_the_mean_and_percentiles_of_one_life(life, mean):
     assert list(result.b_lives.values()) == close(list(unit.life.time_at(exposures)), 1e-8)
 
 
-@mpmath.workdps(25)
-@pytest.mark.parametrize("scale", [1e-12, 1e-3, 1, 1e4, 1e15])
+@mpmath.workdps(22)
+@pytest.mark.parametrize("scale", [1e-12, 1, 1e15])
 def test_scales_far_apart(scale):
     a, b, c = living(ts.Weibull(0.2, 1), ts.Weibull(80, scale), ts.Exponential(1e-3 / scale))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 from scipy.linalg import expm
 
 import tieset as ts
@@ -43,6 +43,19 @@ def test_an_ageing_part_beside_a_repaired_one():
     result = ts.analyze(ts.parallel(pump, ts.Component("seal", life=ts.Weibull(2, 2))), time=2)
     assert (result.reliability, result.mttf) == close((solved[:3, 0].sum(), solved[3, 1]), 1e-8)
     assert (result.approximate, result.steady_state) == ({}, None)
+
+
+@pytest.mark.parametrize("shape", [0.5, 0.9])
+def test_a_density_that_is_infinite_at_a_location(shape):
+    seal = ts.Component("seal", life=ts.Weibull(shape, 1, 0.5))
+    idle = ts.Component("idle", failure_rate=1e-15, mttr=1)
+    result = ts.analyze(ts.series(seal, idle), time=1.5)
+    down_time, _ = quad(lambda age: -math.expm1(-(age**shape)), 0, 1, epsabs=1e-13)
+    assert result.mean_unavailability == close(down_time / 1.5)
+    if result.expected_failures is None:
+        assert "expected failures are left out" in str(result.notes)
+    else:
+        assert result.expected_failures == close(1 - math.exp(-1), 1e-8)
 
 
 def phases(lives, repairs, repair_time):

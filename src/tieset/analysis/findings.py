@@ -96,6 +96,8 @@ class Findings:
                 up, down, failures = timeline.means(time).tolist()
                 self.keep({"mean_availability": up, "mean_unavailability": down}, self._transient)
                 self.keep({"expected_failures": time and failures * time}, method)
+                if math.isfinite(frequency[0]) and "expected_failures" not in self.found:
+                    self.notes.append(_NO_FAILURES)
 
     def _frequency_bound(self) -> str | None:
         return self.timeline.allow_frequency_bound() if self.timeline.has_frequency else None
@@ -233,6 +235,7 @@ class Findings:
         return self.timeline.approximation if self.time else None
 
 
+_NO_FAILURES = "The expected failures are left out: a density is infinite where its life begins."
 _NO_RELIABILITY = {
     False: "Reliability is left out: an unavailability formula does not say when failures occur.",
     True: "Reliability is left out: with `not` or `xor`, an instant repair after a test can fail "

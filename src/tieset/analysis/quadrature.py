@@ -62,10 +62,10 @@ def integrals(
         totals = np.cumsum(totals, axis=1)
         allowed = tolerance * (fine + totals[:, owners] / (8 * len(edges))) + 1e-300
         rough = ~(np.abs(fine - coarse) <= allowed).all(axis=0)
-        if not rough.any():
-            return np.asarray(totals[:, np.searchsorted(wanted, ends)])
         if rough.sum() > _MOST_PANELS or not np.isfinite(fine).all():
             break
+        if not rough.any():
+            return np.asarray(totals[:, np.searchsorted(wanted, ends)])
         np.add.at(sums.T, owners[~rough], fine.T[~rough])
         starts, stops = np.r_[starts[rough], middles[rough]], np.r_[middles[rough], stops[rough]]
         coarse, owners = np.c_[left[:, rough], right[:, rough]], np.tile(owners[rough], 2)

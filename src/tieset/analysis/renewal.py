@@ -98,7 +98,7 @@ class Renewed(Modes):
     def _solve(self, end: float) -> FloatArray:
         """The four of `States`, for each mode, at equal steps from 0 to the end."""
         current_budget().check("solving the renewal equation")
-        if self._steady and end * self._steady.failures.sum() > _MOST_CYCLES:
+        if self._steady and end * self._pace > _MOST_CYCLES:
             return np.repeat(np.array(self._steady), 2, axis=-1)
         steps = self._steps(end)
         step = end / steps
@@ -125,6 +125,12 @@ class Renewed(Modes):
         total = up + down.sum(axis=0)
         curves = np.broadcast_arrays(up / total, down / total, failed / step, back / step)
         return np.array(curves)[..., :-1]
+
+    @cached_property
+    def _pace(self) -> float:
+        """Cycles in a unit of time; for a component that stops cycling, 1 over its longest time."""
+        cycles = self._steady.failures.sum() if self._steady else 0.0
+        return float(cycles or 1 / self.scales.max(initial=1e-300))
 
     def _steps(self, end: float) -> int:
         spread, lasting = self._pulses

@@ -165,7 +165,7 @@ class Timeline:
 
         def known(times: FloatArray) -> FloatArray:
             values = self.in_batches(measures, times)
-            unknown[np.isnan(values).any(axis=1)] = True
+            unknown[~np.isfinite(values).all(axis=1)] = True
             return np.where(unknown[:, None], 0.0, values)
 
         edges = panel_edges([self.marks(end)], end)
