@@ -160,3 +160,13 @@ def test_the_top_event_is_the_state_at_the_time_even_where_a_failure_can_mend_it
     a, b = (ts.Component(name, failure_rate=1) for name in "ab")
     first = tasks.answer(ts.Model(ts.xor(a, b), mission_time=1), "").facts[0]
     assert first[:2] == ("Top event", pytest.approx(2 * math.exp(-1) * -math.expm1(-1)))
+
+
+def test_refusals_point_to_screens_and_not_to_commands():
+    pytest.importorskip("nicegui", reason="the workbench needs the extra 'web'")
+    from tieset.web.widgets.common import sentence
+
+    assert sentence("model:6: it has no chain. Use `tieset simulate`.") == (
+        "Line 6 of the text: it has no chain. Use “Simulation” on the Uncertainty screen."
+    )
+    assert sentence("Add --simulate for a report.").startswith("Run “Simulation”")

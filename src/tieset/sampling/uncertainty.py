@@ -173,8 +173,8 @@ def _latin_hypercube(random: np.random.Generator, dimensions: int, size: int) ->
 def _centred_ranks(values: FloatArray) -> FloatArray:
     """Equal values share their mean rank."""
     _, positions, counts = np.unique(values, return_inverse=True, return_counts=True)
-    ranks: FloatArray = np.cumsum(counts) - (counts + len(values)) / 2
-    return ranks[positions]
+    ranks: FloatArray = (np.cumsum(counts) - (counts + len(values)) / 2)[positions]
+    return ranks
 
 
 @budgeted

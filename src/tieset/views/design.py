@@ -119,7 +119,8 @@ def improvement(result: "Improvement") -> Document:
         if ranking:
             blocks += [Heading(f"Changes by {title}"), changes("Duplicate", ranking)]
     if len(result.levels) > 1:
-        blocks += [Heading("Redundancy at each level"), changes("Level", result.levels)]
+        whole = ", for the whole system" if result.ranking else ""
+        blocks += [Heading(f"Redundancy at each level{whole}"), changes("Level", result.levels)]
     return [*blocks, *_notes(result)]
 
 

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from tieset.document import Block, Document, Fact, Facts, Heading, Paragraph, cell_text
+from tieset.document import Block, Document, Fact, Facts, Heading, Paragraph
+from tieset.views.wording import plural, time_text
 
 if TYPE_CHECKING:
     from tieset.methods.explain import Explanation
@@ -12,7 +13,7 @@ def moment(time: float | None, unit: str | None, steady: bool) -> str:
     """When the figures hold."""
     if time is None:
         return "in the steady state" if steady else ""
-    return f"at time {cell_text(float(time))}" + (f" ({unit})" if unit else "")
+    return f"at {time_text(float(time), unit)}"
 
 
 def explanation(result: "Explanation") -> Document:
@@ -32,8 +33,15 @@ def explanation(result: "Explanation") -> Document:
         "Hazard rate": result.hazard_rate,
     }
     remark = f"{when}; approximate" if result.approximate else when
-    facts = [Fact(label, value, remark) for label, value in figures.items() if value is not None]
-    facts += [Fact("MTTF", result.mttf)] if result.mttf is not None else []
+    per = f"per {result.time_unit or 'unit of time'}, {remark}".rstrip(", ")
+    facts = [
+        Fact(label, value, remark if label.endswith("bility") else per)
+        for label, value in figures.items()
+        if value is not None
+    ]
+    facts += (
+        [Fact("MTTF", result.mttf, plural(result.time_unit))] if result.mttf is not None else []
+    )
     if facts:
         return [*blocks, Heading("Result", 3), Facts(facts)]
     return [*blocks, Paragraph(f"All figures hold {when}.", "note")] if when else blocks

@@ -156,7 +156,7 @@ class Writer:
 def simulated_sections(result: Analysis, simulation: Document) -> dict[str, Document]:
     """For a model that only simulation can solve. `result` has no figures."""
     model = result.model
-    sections = {
+    sections: dict[str, Document] = {
         "Answer": [*map(demoted, simulation)],
         "Diagram": [*_diagrams(result)],
         "Fits": [*inputs.fits(model)],

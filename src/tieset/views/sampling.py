@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tieset.document import Block, Cell, Document, Fact, Facts, Heading, Paragraph, Table
 from tieset.views.analysis import title
-from tieset.views.wording import counted, number, time_text
+from tieset.views.wording import counted, number, plural, time_text
 
 if TYPE_CHECKING:
     from tieset.sampling.simulation import Simulation
@@ -24,7 +24,10 @@ def uncertainty_document(result: "Uncertainty") -> Document:
         else ("availability", "unavailability")
     )
     rows: list[list[Cell]] = [
-        [title(key), *(_rounded(x, 4) for x in (spread.point, spread.mean, *spread[2:5]))]
+        [
+            _with_unit(key, result),
+            *(_rounded(x, 4) for x in (spread.point, spread.mean, *spread[2:5])),
+        ]
         for key in (*keys, "failure_frequency")
         if (spread := getattr(result, key))
     ]
@@ -61,7 +64,10 @@ def simulation_document(result: "Simulation") -> Document:
         keys += ["availability", "unavailability", "expected_failures"]
     keys += ["mean_unavailability", "down_time", "mttf"]
     rows: list[list[Cell]] = [
-        [title(key), *(_rounded(x, 4 if interval.precision > 2e-3 else 6) for x in interval)]
+        [
+            _with_unit(key, result),
+            *(_rounded(x, 4 if interval.precision > 2e-3 else 6) for x in interval),
+        ]
         for key in keys
         if (interval := getattr(result, key))
     ]
@@ -94,6 +100,12 @@ def shown_measures(result: "Sweep") -> list[str]:
         implied = {"availability", *(["mean_up_time"] if "expected_failures" in measures else [])}
         measures = [key for key in measures if key not in implied]
     return measures
+
+
+def _with_unit(key: str, result: "Uncertainty | Simulation") -> str:
+    unit = result.time_unit
+    units = {"down_time": plural(unit), "mttf": plural(unit), "failure_frequency": f"per {unit}"}
+    return f"{title(key)} ({units[key]})" if unit and key in units else title(key)
 
 
 def _opening(result: "Uncertainty | Simulation | Sweep", what: str, when: str = "") -> list[Block]:

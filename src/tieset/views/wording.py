@@ -36,8 +36,13 @@ def counted(count: int, noun: str) -> str:
 
 
 def time_text(time: float, unit: str | None) -> str:
-    plural = "s" if time != 1 and unit in _COUNTABLE else ""
-    return f"{cell_text(time)} {unit}{plural}" if unit else f"time {cell_text(time)}"
+    if not unit:
+        return f"time {cell_text(time)}"
+    return f"{cell_text(time)} {unit if time == 1 else plural(unit)}"
+
+
+def plural(unit: str | None) -> str:
+    return f"{unit}s" if unit in _COUNTABLE else unit or ""
 
 
 def lifetime_text(life: Lifetime, digits: int = 4) -> str:

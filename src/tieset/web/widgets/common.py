@@ -13,7 +13,7 @@ from tieset.errors import TiesetError
 from tieset.views.html import html
 from tieset.web.guard import MAX_UPLOAD_BYTES
 
-_FLAG = re.compile(r"--[a-z-]*[a-z]")
+_FLAG = re.compile(r"(?:Add (?=--simulate))?--[a-z-]*[a-z]|`tieset [a-z]+`")
 _FIELDS = {
     "--time": "a mission time",
     "--units": "“Units on test”",
@@ -28,12 +28,22 @@ _FIELDS = {
     "--two-way": "“Two-way”",
     "--key": "“Key component”",
     "--steps": "“Steps”",
+    "--method": "the method",
+    "--fixed": "“Keep as they are”",
+    "--level": "“Share among”",
+    "--max-units": "“Most units in one place”",
+    "--target-availability": "an availability target",
+    "Add --simulate": "Run “Simulation” on the Uncertainty screen",
+    "`tieset analyze`": "the Results screen",
+    "`tieset simulate`": "“Simulation” on the Uncertainty screen",
+    "`tieset sweep`": "“Sweep” on the Uncertainty screen",
 }
 
 
 def sentence(text: str) -> str:
     """In the workbench's terms, and with a capital unless it opens with a file's or key's name."""
     text = _FLAG.sub(lambda flag: _FIELDS.get(flag[0], flag[0]), text)
+    text = re.sub(r"^model:(\d+): ", r"line \1 of the text: ", text)
     text = re.sub(r" \(in Python, `[^`]*`\)", " of `tieset serve`", text)
     return text if re.match(r"\S*[._:]\S", text) else text[:1].upper() + text[1:]
 
