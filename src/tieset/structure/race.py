@@ -115,7 +115,8 @@ def _race(field: dict[Job, list[int]], most_work: float) -> Job | None:
             jobs = sorted(field, key=lambda job: -job.task.done)
             work = min(SLICE, max(_HEAD_START, longest // 4))
             shares = [work if at < _LEADERS else work // _LAGGING for at in range(len(jobs))]
-            others = [sum(job.size for job in field) - job.size for job in jobs]
+            # Another job may double its tables at the same moment.
+            others = [2 * (sum(job.size for job in field) - job.size) for job in jobs]
             errors = list(filter(None, pool.map(run, jobs, shares, others)))
             if finished := [job for job in jobs if job.finished]:
                 return finished[0]
