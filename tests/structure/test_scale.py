@@ -3,6 +3,7 @@
 import math
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 
@@ -33,7 +34,7 @@ def test_one_diagram_10_000_levels_deep():
     last_up, last_down = 0.99, 0.01
     for _ in line[1:]:
         last_up, last_down = (last_up + last_down) * 0.99, last_up * 0.01
-    result = ts.analyze(ts.cut_sets(*zip(line, line[1:], strict=False)), cut_sets=True)
+    result = ts.analyze(ts.cut_sets(*pairwise(line)), cut_sets=True)
     assert result.availability == pytest.approx(last_up + last_down, rel=1e-10)
     assert result.cut_sets.by_order == {2: 9_999}
 

@@ -59,6 +59,8 @@ def analyze(
                 findings.minimal_sets(key, filters)
         if importance:
             findings.importance()
+    if findings.over_budget:
+        findings.notes.append("The budget was too small for the whole analysis.")
     return Analysis(
         name=model.name,
         top=model.name_of(model.top),
