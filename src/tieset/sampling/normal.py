@@ -52,11 +52,17 @@ def normal_quantile(shares: FloatArray) -> FloatArray:
     scores = offsets * _ratio(_MIDDLE, 0.180625 - np.minimum(offsets**2, 0.180625))
     outer = np.abs(offsets) > 0.425
     depths = np.sqrt(-np.log(np.minimum(shares[outer], 1 - shares[outer])))
-    sizes = np.where(depths <= 5, _ratio(_TAIL, depths - 1.6), _ratio(_FAR_TAIL, depths - 5))
+    sizes = _ratio(_TAIL, depths - 1.6)
+    if (far := depths > 5).any():
+        sizes[far] = _ratio(_FAR_TAIL, depths[far] - 5)
     scores[outer] = np.copysign(sizes, offsets[outer])
     return scores
 
 
 def _ratio(polynomials: tuple[tuple[float, ...], ...], at: FloatArray) -> FloatArray:
-    numerator, denominator = (np.polyval(each, at) for each in polynomials)
-    return np.asarray(numerator / denominator)
+    values = np.zeros((2, *at.shape))
+    for value, coefficients in zip(values, polynomials, strict=True):
+        for coefficient in coefficients:  # in place: np.polyval makes two arrays a step
+            value *= at
+            value += coefficient
+    return np.asarray(values[0] / values[1])

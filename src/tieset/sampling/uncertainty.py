@@ -167,7 +167,7 @@ class _Job:
 # SciPy has these two, but importing scipy.stats takes longer than sampling a large tree does.
 def _latin_hypercube(random: np.random.Generator, dimensions: int, size: int) -> FloatArray:
     strata = random.permuted(np.tile(np.arange(size), (dimensions, 1)), axis=1)
-    return (strata + random.random(strata.shape)) / size
+    return np.asarray((strata + random.random(strata.shape)) / size)
 
 
 def _centred_ranks(values: FloatArray) -> FloatArray:
