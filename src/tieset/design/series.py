@@ -51,6 +51,8 @@ def optimize_series(choices: Choices, goal: Goal, mixing: bool) -> Optimum:
     else:
         # Double the spending until the target is met, so that the options stay few.
         allowed = float(loss_of(goal.target, complement(goal.target))) * SLACK
+        if not named_limits and (loss := sum(map(_least_loss, offers))) > allowed * SLACK:
+            raise out_of_reach(goal.target, math.exp(-loss), _WAY_OUT)
         dearest = min(limits[0], sum(offer.most * offer.uses[:, 0].max() for offer in offers))
         if ledger.uses[:, limits < ledger.endless].any(axis=1).all():  # then first see if it can be
             unaimed = goal._replace(target=None, minimize=None, front=False)
@@ -106,6 +108,15 @@ def _offer(subsystem: Subsystem, uses: Whole, limited: np.ndarray, goal: Goal) -
     if goal.target is not None and not chances[:, 0].any():
         raise out_of_reach(goal.target, 0.0, f"No choice in subsystem {subsystem.name!r} works.")
     return Offer(chances, uses, subsystem.k, fewest, most, bool(caps))
+
+
+def _least_loss(offer: Offer) -> float:
+    """With the most units, all of the best type."""
+    from scipy.special import bdtrc
+
+    up, down = offer.chances[offer.chances[:, 1].argmin()]
+    failing = bdtrc(offer.most - offer.k, offer.most, down)
+    return float(loss_of(bdtrc(offer.k - 1, offer.most, up), failing))
 
 
 def _point(choices: Choices, options: list[Options], pick: Pick) -> FrontPoint:
