@@ -15,7 +15,7 @@ _MOST_ROWS = 30
 _MOST_NAMES = 12
 _TITLES = {
     **{"fussell_vesely": "Fussell-Vesely", "raw": "RAW", "rrw": "RRW"},
-    **{"failure_share": "Share", "mttf": "MTTF", "b_lives": "B-lives"},
+    **{"failure_share": "Failure share", "mttf": "MTTF", "b_lives": "B-lives"},
 }
 
 
@@ -124,7 +124,7 @@ def minimal_sets(
         for members, chance in sets.listed
     ]
     width = 1 if rows[0][1] is None else 3 if whole else 2
-    columns = ["Members", "Probability", "Over the system's"][:width]
+    columns = ["Members", "Probability", "Part of the total"][:width]
     yield Table(columns, [row[:width] for row in rows], (sets.count or len(rows)) - len(rows))
 
 
