@@ -11,13 +11,14 @@ from time import perf_counter
 
 from measure import table
 
-TIESET = Path(sys.executable).with_name("tieset")
+PYTHON = Path(sys.executable)
+TIESET = PYTHON.with_name("tieset")
 
 
-def run(*arguments):
+def run(*arguments, program=TIESET):
     """Seconds and megabytes."""
     start = perf_counter()
-    process = subprocess.Popen([TIESET, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([program, *map(str, arguments)], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, arguments
     return perf_counter() - start, usage.ru_maxrss / 1024
@@ -65,14 +66,18 @@ def growth():
 
 def start_up():
     run("examples", "bridge")
-    for flags in ([], ["--json"]):
-        seconds = statistics.median(run("analyze", "bridge.yaml", *flags)[0] for _ in range(21))
-        yield [f"`{' '.join(['tieset analyze bridge.yaml', *flags])}`", f"{seconds:.2f} s"]
+    commands = {
+        "`tieset analyze bridge.yaml`": lambda: run("analyze", "bridge.yaml"),
+        "Python importing NumPy, for scale": lambda: run("-c", "import numpy", program=PYTHON),
+    }
+    rounds = [[command()[0] for command in commands.values()] for _ in range(21)]
+    for title, seconds in zip(commands, zip(*rounds, strict=True), strict=True):
+        yield [title, f"{statistics.median(seconds):.2f} s", f"{min(seconds):.2f} s"]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        table(["Command", "Median of 21 runs"], start_up())
+        table(["Command", "Median of 21 runs", "Best"], start_up())
         print()
         table(["Model", "Time", "Ratio", "Memory", "Ratio"], growth())

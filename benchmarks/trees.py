@@ -38,15 +38,15 @@ def with_relibmss(files):
 def _relibmss_tree(tree):
     import relibmss
 
-    context = relibmss.BSS()
+    context = relibmss.BDD()
     gates = {gate.get("name"): gate[0] for gate in tree.iter("define-gate")}
     chances = {e.get("name"): float(e[0].get("value")) for e in tree.iter("define-basic-event")}
-    built = {name: context.defvar(name) for name in chances}
+    built = {}
 
     def build(formula):
         if name := formula.get("name"):
             if name not in built:
-                built[name] = build(gates[name])
+                built[name] = build(gates[name]) if name in gates else context.defvar(name)
             return built[name]
         arguments = [build(argument) for argument in formula]
         return {
@@ -58,7 +58,7 @@ def _relibmss_tree(tree):
         }[formula.tag]()
 
     (top,) = gates.keys() - {gate.get("name") for gate in tree.iter("gate")}
-    diagram = context.getbdd(build(gates[top]))
+    diagram = build(gates[top])
     cuts = diagram.minpath()
     return diagram.prob(chances), None if cuts is None else cuts.count()
 
@@ -110,22 +110,22 @@ def rows(data, folder):
     hard = {name: [data / f"{name}.xml"] for name in ("das9701", "nus9601")}
     usual = [file for file in sorted(data.glob("*.xml")) if file.stem not in hard]
 
-    def row(title, files, cut_sets=False, name="", peer=None):
+    def row(title, files, cut_sets=False, name="", peer=None, limit=600):
         ours = apart(with_tieset, files, cut_sets)
         for tree, (chance, count) in ours.value.items():
-            if known := expected.get(tree):
+            if (known := expected[tree])["probability"]:
                 assert math.isclose(chance, float(known["probability"]), rel_tol=1e-9), tree
                 assert count in (None, int(known["minimal_cut_sets"])), tree
         cells = [title, f"{ours.seconds:.2f} s", f"{ours.megabytes:,.0f} MB"]
         if peer is None:
             return [*cells, "", ""]
-        theirs = apart(peer, files)
-        seconds, over = (theirs.seconds, "") if theirs else (600, "over ")
+        theirs = apart(peer, files, limit=limit)
+        seconds, over = (theirs.seconds, "") if theirs else (limit, "over ")
         return [*cells, f"{name} {over}{seconds:.1f} s", f"{over}{seconds / ours.seconds:.1f}×"]
 
     yield row(f"{len(usual)} trees, probability", usual, False, "SCRAM", with_scram)
-    yield row("The same, renamed and shuffled", [shuffled(file, folder) for file in usual])
-    yield row(f"{len(usual)} trees, with cut-set counts", usual, True, "relibmss", with_relibmss)
+    yield row("The same, with cut-set counts", usual, True, "relibmss", with_relibmss, limit=40)
+    yield row("Probability, renamed and shuffled", [shuffled(file, folder) for file in usual])
     yield row("das9701", hard["das9701"], False, "SCRAM", with_scram)
     yield row("das9701, renamed and shuffled", [shuffled(*hard["das9701"], folder)])
     yield row("nus9601", hard["nus9601"])

@@ -1,14 +1,15 @@
-"""Documents as terminal text."""
+"""Documents as terminal text. Rich is slow to import, so it is called on for tables alone."""
 
 import io
+import os
 import re
+import shutil
 import sys
+import textwrap
+from collections.abc import Iterator
+from typing import Any
 
-from rich import box
-from rich.console import Console, RenderableType
-from rich.padding import Padding
-from rich.table import Table as Grid
-from rich.text import Text
+import click
 
 from tieset.document import (
     Block,
@@ -24,7 +25,14 @@ from tieset.document import (
     numeric_columns,
 )
 
-_TONES = {"plain": "", "note": "dim", "warning": "yellow"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "note": {"dim": True},
+    "warning": {"fg": "yellow"},
+    "title": {"bold": True, "underline": True},
+    "heading": {"bold": True},
+    "figure": {"bold": True, "fg": "cyan"},
+}
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _PIPE_WIDTH = 120
 
@@ -34,26 +42,24 @@ def printable(text: str) -> str:
     return _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
-def show(document: Document, console: Console | None = None) -> None:
-    console = console or Console()
-    if console.file is sys.stdout and not console.is_terminal:
-        print(plain_text(document, max(console.width, _PIPE_WIDTH)))
-        return
+def show(document: Document) -> None:
+    width, is_terminal = shutil.get_terminal_size().columns, sys.stdout.isatty()
+    colour = is_terminal and not os.environ.get("NO_COLOR")
+    click.echo(plain_text(document, width if is_terminal else max(width, _PIPE_WIDTH), colour))
+
+
+def plain_text(document: Document, width: int = 100, colour: bool = False) -> str:
+    lines: list[str] = []
     previous: Block | None = None
-    for block in (piece for whole in document for piece in _fitted(whole, console.width)):
-        joined = isinstance(previous, Heading) or (
-            isinstance(block, Paragraph | Formula) and isinstance(previous, Paragraph | Formula)
-        )
-        if previous is not None and (isinstance(block, Heading) or not joined):
-            console.print()
-        console.print(_renderable(block))
+    for block in (piece for whole in document for piece in _fitted(whole, width)):
+        is_prose = all(isinstance(each, Paragraph | Formula) for each in (previous, block))
+        if previous and (
+            isinstance(block, Heading) or not (isinstance(previous, Heading) or is_prose)
+        ):
+            lines.append("")
+        lines += _lines(block, width)
         previous = block
-
-
-def plain_text(document: Document, width: int = 100) -> str:
-    text = io.StringIO()
-    show(document, Console(file=text, width=width, color_system=None, force_jupyter=False))
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    return "\n".join(line if colour else click.unstyle(line).rstrip() for line in lines)
 
 
 def _fitted(block: Block, width: int) -> list[Heading | Paragraph | Formula | Facts | Table]:
@@ -79,41 +85,63 @@ def _fitted(block: Block, width: int) -> list[Heading | Paragraph | Formula | Fa
     ]
 
 
-def _text(cell: Cell, style: str = "") -> Text:
-    return Text(printable(cell_text(cell)), style=style, overflow="fold")
+def _text(cell: Cell) -> str:
+    return printable(cell_text(cell))
 
 
-def _renderable(block: Heading | Paragraph | Formula | Facts | Table) -> RenderableType:
+def _wrapped(text: str, style: str, width: int, indent: int = 0) -> list[str]:
+    room = max(width - indent, 20)
+    pieces = (textwrap.wrap(line, room, break_on_hyphens=False) for line in text.split("\n"))
+    return [" " * indent + click.style(x, **_STYLES[style]) for piece in pieces for x in piece]
+
+
+def _lines(block: Heading | Paragraph | Formula | Facts | Table, width: int) -> list[str]:
     match block:
         case Heading():
-            return _text(block.text, "bold underline" if block.level == 1 else "bold")
+            return _wrapped(_text(block.text), "title" if block.level == 1 else "heading", width)
         case Paragraph():
-            return _text(block.text, _TONES[block.tone])
+            return _wrapped(_text(block.text), block.tone, width)
         case Formula():
-            return Padding.indent(_text(block.text), 4)
+            return _wrapped(_text(block.text), "plain", width, 4)
         case Facts():
-            grid = Grid.grid(padding=(0, 2))
-            for label, value, remark in block.facts:
-                remarks = [_text(remark, "dim")] if remark else []
-                grid.add_row(_text(label), _text(value, "bold cyan"), *remarks)
-            return Padding(grid, (0, 0, 0, 2), expand=False)
+            return list(_facts(block, width))
         case Table():
-            return Padding.indent(_table(block), 2)
+            return [f"  {line}" for line in _table(block, width - 2).splitlines()]
 
 
-def _table(table: Table) -> Grid:
-    caption = f"… and {cell_text(table.omitted)} more" if table.omitted else None
+def _facts(block: Facts, width: int) -> Iterator[str]:
+    rows = [list(map(_text, fact)) for fact in block.facts]
+    labels = max((len(label) for label, _, _ in rows), default=0)
+    values = max((len(value) for _, value, remark in rows if remark), default=0)
+    for label, value, remark in rows:
+        start, column = f"  {label:{labels}}  ", labels + 4
+        if remark:
+            start += click.style(f"{value:{values}}  ", **_STYLES["figure"])
+            lines = _wrapped(remark, "note", width, column := column + values + 2)
+        else:
+            lines = _wrapped(value, "figure", width, column) or [""]
+        yield from (start + lines[0][column:], *lines[1:])
+
+
+def _table(table: Table, width: int) -> str:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as Grid
+    from rich.text import Text
+
     grid = Grid(
         box=box.SIMPLE_HEAD,
         show_edge=False,
         pad_edge=False,
         collapse_padding=True,
         border_style="dim",
-        caption=caption,
+        caption=f"… and {cell_text(table.omitted)} more" if table.omitted else None,
         caption_justify="left",
     )
     for title, numeric in zip(table.columns, numeric_columns(table), strict=True):
-        grid.add_column(_text(title), justify="right" if numeric else "left")
+        grid.add_column(Text(_text(title)), justify="right" if numeric else "left", overflow="fold")
     for row in table.rows:
-        grid.add_row(*map(_text, row))
-    return grid
+        grid.add_row(*(Text(_text(cell)) for cell in row))
+    text = io.StringIO()
+    Console(file=text, width=width, color_system="standard", force_jupyter=False).print(grid)
+    return text.getvalue()
