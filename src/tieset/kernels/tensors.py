@@ -42,6 +42,7 @@ def anneal(
     """Turn (a·b)·c into (a·c)·b at random, mostly where that is cheaper (Kalachev and others).
 
     A product has two `children`, keeps `sizes` variables in `legs`, and runs over `spans` of them.
+    One whose span is given as 0 is left whole.
     """
     multiplier: cython.ulonglong = 25214903917
     mask: cython.ulonglong = 0xFFFFFFFFFFFF
@@ -57,7 +58,7 @@ def anneal(
             seed = (seed * multiplier + 11) & mask
             side, turn = seed >> 47, seed >> 46 & 1
             inner, c = children[parent, side], children[parent, 1 - side]
-            if children[inner, 0] < 0:
+            if not spans[inner]:
                 continue
             a, b = children[inner, turn], children[inner, 1 - turn]
             for at in range(sizes[parent]):

@@ -53,6 +53,8 @@ class Schedule:
     def improve(self, moves: int, warmest: float, coldest: float) -> None:
         spans, flags = self._spans(), np.zeros(self._legs.max() + 1, np.uint8)
         movable = np.flatnonzero(spans > 3).astype(np.int32)
+        # Breaking up the trivial products would only lead the search astray.
+        spans[(spans <= 3) & (self._sizes <= 2)] = 0
         arrays = (self._children, self._legs, self._sizes, spans, movable, flags)
         for coldness in np.linspace(warmest, coldest, 2 + moves // _BATCH) if len(movable) else ():
             current_budget().check(_DOING)
@@ -79,7 +81,7 @@ class Schedule:
         return spans
 
 
-def greedy_schedule(scopes: Sequence[Sequence[int]]) -> Schedule | None:
+def greedy_schedule(scopes: Sequence[Sequence[int]], seed: int) -> Schedule | None:
     """Always sum out the variable that makes the smallest table. None if that gets too wide."""
     legs = [frozenset(scope) for scope in scopes]
     children: list[tuple[int, int]] = []
@@ -91,10 +93,11 @@ def greedy_schedule(scopes: Sequence[Sequence[int]]) -> Schedule | None:
     def span(variable: int) -> int:
         return len(frozenset().union(*(legs[table] for table in holders[variable])))
 
-    heap = [(span(variable), variable) for variable in holders]
+    draw = dict(zip(holders, np.random.default_rng(seed).random(len(holders)), strict=True))
+    heap = [(span(variable), draw[variable], variable) for variable in holders]
     heapq.heapify(heap)
     while heap:
-        size, variable = heapq.heappop(heap)
+        size, _, variable = heapq.heappop(heap)
         if len(holders[variable]) < 2 or size != span(variable):
             continue
         if size >= WIDEST:
@@ -111,5 +114,5 @@ def greedy_schedule(scopes: Sequence[Sequence[int]]) -> Schedule | None:
             for each in legs[made]:
                 holders[each].add(made)
         for each in legs[made]:
-            heapq.heappush(heap, (span(each), each))
+            heapq.heappush(heap, (span(each), draw[each], each))
     return Schedule(children, legs)

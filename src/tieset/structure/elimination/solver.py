@@ -24,6 +24,8 @@ from tieset.structure.simplify import rewrite
 
 _DOING = "eliminating variables"
 _PER_SECOND = 7e8  # multiplications, with some room
+_MOST_STARTS, _MOVES_PER_TABLE = 8, 1000
+_MOVE_COST = 600  # in multiplications, and four times over
 _MOST_NODES = 20_000
 _BYTES_PER_ENTRY = 64  # of the widest table: two sums at once, each with about four such
 _LEAST_NOISE = 2e-16  # two sums may agree by luck
@@ -36,8 +38,8 @@ class Elimination:
         self._module, self._negated, self._inputs = module, negated, inputs
         self.noise = 0.0, 1.0
         ones = np.ones(len(inputs))
-        scopes = [table.scope for table in self._tables(Chances(ones, ones), False)]
-        self.schedule = greedy_schedule(scopes)
+        self.scopes = [table.scope for table in self._tables(Chances(ones, ones), False)]
+        self.schedule: Schedule | None = None
 
     def chances(self, inputs: Chances) -> Chances:
         schedule, budget = self.schedule, current_budget()
@@ -90,26 +92,28 @@ def plan_elimination(module: Module) -> Elimination | None:
         return None
     elimination = Elimination(plain, root & 1, module.inputs)
     widest = min(26, int(math.log2(budget.megabytes * 2**20 / _BYTES_PER_ENTRY)))
-    is_affordable = elimination.schedule and _tune(elimination.schedule, widest)
-    return elimination if is_affordable else None
+    elimination.schedule = _search(elimination.scopes, widest)
+    return elimination if elimination.schedule else None
 
 
-def _tune(schedule: Schedule, widest: int) -> bool:
+def _search(scopes: list[tuple[int, ...]], widest: int) -> Schedule | None:
     def affordable() -> float:
         return _PER_SECOND * current_budget().seconds_left
 
-    moves = 1000 * schedule.tables
-    schedule.improve(moves, 1, 10)
-    if schedule.cost > 100 * affordable():
-        return False
-    # Search on for as long as that is cheap beside the sum itself.
-    while 1000 * moves < min(schedule.cost, affordable()):
-        moves *= 2
-        schedule.improve(moves, 2, 12)
-    while schedule.width > widest and schedule.cost < 4 * affordable():
-        schedule.condition()
-        schedule.improve(moves // 8, 6, 15)
-    return schedule.width <= widest and schedule.cost < affordable()
+    moves, best = _MOVES_PER_TABLE * len(scopes), None
+    for seed in range(_MOST_STARTS):
+        if schedule := greedy_schedule(scopes, seed):
+            schedule.improve(moves, 1, 10)
+            best = schedule if best is None or schedule.cost < best.cost else best
+        # Start afresh for as long as that is cheap beside the sum itself, and there is hope.
+        if best and not _MOVE_COST * moves * (seed + 1) < best.cost < 1000 * affordable():
+            break
+    if best is None:
+        return None
+    while best.width > widest and best.cost < 4 * affordable():
+        best.condition()
+        best.improve(moves // 2, 6, 15)
+    return best if best.width <= widest and best.cost < affordable() else None
 
 
 def _as_conjunctions(logic: Logic, module: Module) -> int:
