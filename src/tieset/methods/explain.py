@@ -129,15 +129,15 @@ def explain(
     method = _named_method(method, key, steps)
     if len(model.parts) > MAX_PARTS:
         raise InputError(f"over {MAX_PARTS:,} parts are too many to show. Use `tieset analyze`.")
-    session = _Session(model, time, None if key is None else str(key), steps, listed)
+    attempts = _Attempts(model, time, None if key is None else str(key), steps, listed)
     with localcontext(Context(prec=DIGITS)):
         reason = None
-        for choice in [method] if method else session.choices():
+        for choice in [method] if method else attempts.choices():
             try:
-                return session.run(choice)
+                return attempts.run(choice)
             except Unsuitable as error:
                 reason = error
-        way_out = session.way_out(method) if method else "Use `tieset analyze`."
+        way_out = attempts.way_out(method) if method else "Use `tieset analyze`."
         opening = f"the method {method!r} does not suit" if method else "no hand method suits"
         raise InputError(f"{opening} this model: {reason} {way_out}")
 
@@ -156,7 +156,7 @@ def _named_method(method: str | None, key: str | None, steps: int | None) -> str
 
 
 @dataclass
-class _Session:
+class _Attempts:
     model: Model
     time: float | None
     key: str | None

@@ -27,7 +27,7 @@ _PER_SECOND = 7e8  # multiplications, with some room
 _MOST_STARTS, _MOVES_PER_TABLE = 8, 1000
 _MOVE_COST = 600  # in multiplications, and four times over
 _MOST_NODES = 20_000
-_BYTES_PER_ENTRY = 64  # of the widest table: two sums at once, each with about four such
+_BYTES_PER_ENTRY = 96  # of the widest table: two sums at once, each with up to six such
 _LEAST_NOISE = 2e-16  # two sums may agree by luck
 
 
@@ -91,7 +91,7 @@ def plan_elimination(module: Module) -> Elimination | None:
     if not 0 < len(plain.gates) <= _MOST_NODES:
         return None
     elimination = Elimination(plain, root & 1, module.inputs)
-    widest = min(26, int(math.log2(budget.megabytes * 2**20 / _BYTES_PER_ENTRY)))
+    widest = min(24, int(math.log2(budget.megabytes * 2**20 / _BYTES_PER_ENTRY)))
     elimination.schedule = _search(elimination.scopes, widest)
     return elimination if elimination.schedule else None
 
