@@ -25,6 +25,7 @@ kernels = cythonize(
         "initializedcheck": CHECKED,
         "wraparound": False,
         "cdivision": True,
+        "show_performance_hints": not CHECKED,
     },
 )
 for kernel in kernels:
