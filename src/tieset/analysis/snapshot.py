@@ -22,6 +22,7 @@ from tieset.model import (
     Model,
     Part,
     checks,
+    negates,
     walk,
 )
 from tieset.structure.compiled import Structure, compile_structure
@@ -99,9 +100,11 @@ def take_snapshot(model: Model, time: float | None, repair: bool = True) -> Snap
     top = Model(plain.top)
     states = {name: plain.states[name] for name in top.components}
     flows_known = timeline.has_frequency and all(math.isfinite(s[2]) for s in states.values())
-    has_frequency = timeline.changes and flows_known and not _negates(top)
+    has_frequency = timeline.changes and flows_known and not any(map(negates, top.parts))
     approximation = None if steady else timeline.approximation
-    lasting = not timeline.recovers and timeline.has_frequency and not _negates(expanded)
+    lasting = (
+        not timeline.recovers and timeline.has_frequency and not any(map(negates, expanded.parts))
+    )
     return Snapshot(
         top,
         states if has_frequency else {name: (*each[:2], 0.0) for name, each in states.items()},
@@ -130,14 +133,10 @@ def lifetime_chain(system: Part, most_states: int) -> "Chain | None":
     from tieset.chains.systems import system_chain
 
     model = Model(system)
-    if Timeline(model).recovers or _negates(model):
+    if Timeline(model).recovers or any(map(negates, model.parts)):
         return None
     chain = system_chain(system, works, most_states)
     return None if chain is None or chain.hazards else chain
-
-
-def _negates(model: Model) -> bool:
-    return any(isinstance(part, Gate) and part.failures_needed is None for part in model.parts)
 
 
 class _Plain:

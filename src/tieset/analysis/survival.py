@@ -30,6 +30,7 @@ from tieset.model import (
     Mode,
     Model,
     Part,
+    negates,
     substitute,
     walk,
 )
@@ -124,8 +125,7 @@ def survival_of(timeline: Timeline, chains: bool = True) -> Survival | None:
     factors, plain, unsolved = [], [], []
     for part in _independent_parts(timeline):
         inside = walk(part, into=lambda inner: not isinstance(inner, Dynamic))
-        negates = any(isinstance(p, Gate) and p.failures_needed is None for p in inside)
-        monotone = timeline.monotone or not negates
+        monotone = timeline.monotone or not any(map(negates, inside))
         if isinstance(part, Component):
             plain.append(without_repair(part))
         elif isinstance(part, Dynamic):

@@ -14,7 +14,7 @@ from tieset.analysis.quadrature import NO_MARKS, integrals, panel_edges, thinned
 from tieset.analysis.units import Block, States, Unit
 from tieset.budget import current_budget
 from tieset.errors import BudgetError
-from tieset.model import Chances, FloatArray, Gate, Mode, Model, Part, as_model
+from tieset.model import Chances, FloatArray, Mode, Model, Part, as_model, negates
 from tieset.structure.compiled import Structure
 from tieset.structure.lowering import Lowered
 
@@ -59,8 +59,7 @@ class Timeline:
     @cached_property
     def monotone(self) -> bool:
         """Whether no failure can mend the system."""
-        negates = (isinstance(p, Gate) and p.failures_needed is None for p in self.model.parts)
-        return not any(negates) or self.structure.coherent
+        return not any(map(negates, self.model.parts)) or self.structure.coherent
 
     @property
     def block(self) -> Block | None:

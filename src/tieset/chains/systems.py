@@ -25,7 +25,7 @@ from tieset.chains.exploration import (
 )
 from tieset.chains.symmetry import failed_counts, positions
 from tieset.errors import InputError
-from tieset.model import Component, Dynamic, FloatArray, Gate, Lifetime, Mode, Part, walk
+from tieset.model import Component, Dynamic, FloatArray, Lifetime, Mode, Part, negates, walk
 
 MOST_VARYING_STATES = 300  # integration costs far more for each state than constant rates do
 _MOST_CELLS = 4e8  # states examined × events: a few seconds' work
@@ -57,7 +57,7 @@ def system_chain(top: Part, works: Works, most_states: int) -> Chain | None:
     """None where the system is not Markov, or has too many up states."""
     events, function = works(top)
     parts = walk(top, into=lambda part: not isinstance(part, Dynamic))
-    coherent = not any(isinstance(p, Gate) and p.failures_needed is None for p in parts)
+    coherent = not any(map(negates, parts))
     structure = _Structure(function, len(events))
     try:
         fatal = structure.fatal() if coherent else np.zeros(len(events), bool)

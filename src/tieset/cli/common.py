@@ -45,6 +45,17 @@ LibraryUrl = Annotated[
 ]
 
 
+Plot = Annotated[Path | None, option("Plot to .svg, .png or .pdf.", metavar="FILE")]
+
+
+def check_plot(plot: Path | None) -> None:
+    """A wrong name should not cost the work."""
+    if plot:
+        from tieset.views.style import picture_format
+
+        picture_format(plot)
+
+
 def _open_model(
     files: Annotated[
         list[Path],

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from tieset.cli.common import LibraryUrl, Time, reporting
+from tieset.cli.common import LibraryUrl, Time, check_plot, reporting
 from tieset.cli.designing import Output, Top, is_model, pairs, write_model
 from tieset.cli.signatures import argument, option
 from tieset.errors import InputError
@@ -42,10 +42,7 @@ def command(
     """Find the best redundancy within limits, or the cheapest for a target."""
     from tieset.design.optimization import optimize
 
-    if plot:
-        from tieset.views.style import picture_format, save_figure
-
-        picture_format(plot)
+    check_plot(plot)
     amounts: dict[str, dict[str, float]] = {}
     for resource, colon, text in (each.partition(":") for each in uses or ()):
         if not colon:
@@ -69,5 +66,7 @@ def command(
     )
     write_model(result.model, output)
     if plot and result.front:
+        from tieset.views.style import save_figure
+
         save_figure(result.plot(), plot)
     return result

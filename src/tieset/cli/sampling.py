@@ -15,15 +15,6 @@ Scheduler = Annotated[
     str | None, option("Run on this Dask scheduler.", panel="Workers", metavar="ADDRESS")
 ]
 NoRepair = Annotated[bool, option("Ignore repairs and tests.", "--no-repair")]
-Plot = Annotated[Path | None, option("Plot to .svg, .png or .pdf.", metavar="FILE")]
-
-
-def check_plot(plot: Path | None) -> None:
-    """A wrong name should not cost the work."""
-    if plot:
-        from tieset.views.style import picture_format
-
-        picture_format(plot)
 
 
 def finished(result: Sampled, plot: Path | None) -> Sampled:

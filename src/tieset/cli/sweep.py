@@ -1,8 +1,8 @@
 from pathlib import Path
 from typing import Annotated
 
-from tieset.cli.common import Time, comma_list, reporting
-from tieset.cli.sampling import NoRepair, Plot, check_plot, finished
+from tieset.cli.common import Plot, Time, check_plot, comma_list, reporting
+from tieset.cli.sampling import NoRepair, finished
 from tieset.cli.signatures import option
 from tieset.errors import InputError
 from tieset.model import Model

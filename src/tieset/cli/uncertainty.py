@@ -1,7 +1,7 @@
 from typing import Annotated
 
-from tieset.cli.common import Time, reporting
-from tieset.cli.sampling import NoRepair, Plot, Scheduler, Seed, Workers, check_plot, finished
+from tieset.cli.common import Plot, Time, check_plot, reporting
+from tieset.cli.sampling import NoRepair, Scheduler, Seed, Workers, finished
 from tieset.cli.signatures import option
 from tieset.model import Model
 from tieset.result import Result

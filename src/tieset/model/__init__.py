@@ -9,7 +9,7 @@ from tieset.model.lifetimes import Exponential, Lifetime, Lognormal, Normal, Wei
 from tieset.model.model import Model, as_model
 from tieset.model.network import Link, Network
 from tieset.model.part import Origin, Part, System, substitute, walk
-from tieset.model.systems import Capacity, Constant, Gate, Sets
+from tieset.model.systems import Capacity, Constant, Gate, Sets, negates
 
 __all__ = [
     "Capacity",
@@ -44,6 +44,7 @@ __all__ = [
     "Uncertain",
     "Weibull",
     "as_model",
+    "negates",
     "substitute",
     "walk",
 ]

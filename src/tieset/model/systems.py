@@ -130,3 +130,8 @@ class Constant(System):
     """Always failed or always working, as a fault tree's house event is."""
 
     failed: bool
+
+
+def negates(part: Part) -> bool:
+    """Whether it is a `not` or an `xor`, through which a failure can mend the system."""
+    return isinstance(part, Gate) and part.failures_needed is None

@@ -14,7 +14,16 @@ from tieset.budget import budgeted, current_budget
 from tieset.errors import BudgetError, InputError
 from tieset.kernels import warn_if_interpreted
 from tieset.kernels.simulation import Simulator
-from tieset.model import Dependent, Exponential, FloatArray, Gate, Model, Part, as_model, checks
+from tieset.model import (
+    Dependent,
+    Exponential,
+    FloatArray,
+    Model,
+    Part,
+    as_model,
+    checks,
+    negates,
+)
 from tieset.sampling.chunks import gathered, stream
 from tieset.sampling.intervals import Interval, mean_amount, mean_share, proportion
 from tieset.sampling.plan import Plan, Source
@@ -174,7 +183,7 @@ def _may_last_for_ever(model: Model) -> bool:
         if (unit.fixed and unit.fixed[0] > 0)
         or (unit.time_to_failure == Exponential(0.0) and unit.initial_failure_probability != 1)
     }
-    if not lasting or any(isinstance(p, Gate) and p.failures_needed is None for p in model.parts):
+    if not lasting or any(map(negates, model.parts)):
         return False
     with suppress(BudgetError), current_budget().share(0.2, _SECONDS_TO_LOOK):
         events, is_up = works(model.top)

@@ -6,7 +6,6 @@ measured in work and not in time, so the winner is the same on every machine.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -100,6 +99,8 @@ def build_module(
 
 def _race(field: dict[Job, list[int]], most_work: float) -> Job | None:
     """A job that runs out of memory leaves the field, and its room goes to the others."""
+    from concurrent.futures import ThreadPoolExecutor  # most commands never get this far
+
     budget = current_budget()
 
     def run(job: Job, work: int, others: int) -> BudgetError | None:
