@@ -108,6 +108,15 @@ def test_digits_that_elimination_loses_are_never_passed_off(chance, short_race):
     assert (result.single_points is None) == (chance >= 1e-4)  # else it went back to a diagram
 
 
+@pytest.mark.parametrize("chance", [1e-4, 1e-9])
+def test_subsystems_get_the_same_check_of_their_digits(chance, short_race):
+    tree = tangled_tree(3, 18, 36, chance).top.named("tree")
+    result = ts.analyze(tree, subsystems=True)
+    allowed = 1e-5 if "systems" in result.approximate else 1e-8
+    truth = float(ts.compile(tree).evaluate().down)
+    assert result.systems["tree"].unavailability == pytest.approx(truth, rel=allowed, abs=0)
+
+
 @pytest.mark.parametrize("limit", [("--max-seconds", 2), ("--max-memory", 30)])
 def test_a_wide_grid_ends_in_bounds_and_exit_3(limit, tieset):
     ts.save(grid(15), "grid.yaml")

@@ -173,7 +173,7 @@ class Findings:
                 now = structure.evaluate_systems(timeline.chances(self.moment))
                 systems = {name: Subsystem(x.up.item(), x.down.item()) for name, x in now.items()}
                 self.found["systems"] = systems
-                self._label("systems", self._transient)
+                self._label("systems", self._transient or rounding_of(structure))
 
     def _repaired_subsystems(self) -> dict[str, Subsystem]:
         """Each frequency takes a pass over a structure, so each system gets its own."""

@@ -1,5 +1,6 @@
 """A model's structure, compiled once and evaluated for any probabilities."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -41,20 +42,12 @@ class Structure:
         self._influenced: tuple[np.ndarray, evaluation.Influence] | None = None
 
     def evaluate(self, chances: Chances, of: str | None = None) -> Chances:
-        up, down = evaluation.evaluate(self.program, chances, [self.roots[of]])
-        # A module's error is small beside the result if it is small beside either of the two.
-        noises = [sweep.function.noise for sweep in self.program.sweeps]
-        least = float(np.min([up, down], initial=1.0)) if noises else 1.0
-        self.rounding = sum(noise / max(own, least, 1e-300) for noise, own in noises)
-        if self.rounding > _WORST_ROUNDING:
-            self._assemble(once=False)
-            return self.evaluate(chances, of)
+        up, down = self._evaluate(chances, [of])
         return Chances(up[0], down[0])
 
     def evaluate_systems(self, chances: Chances) -> dict[str, Chances]:
         names = [name for name in self.model.systems if name in self.roots]
-        both = evaluation.evaluate(self.program, chances, [self.roots[name] for name in names])
-        return dict(zip(names, map(Chances, *both), strict=True))
+        return dict(zip(names, map(Chances, *self._evaluate(chances, names)), strict=True))
 
     def gradient(
         self, chances: Chances, of: str | None = None, weights: FloatArray | None = None
@@ -103,6 +96,17 @@ class Structure:
         from tieset.structure.unions import cut_set_unions
 
         return cut_set_unions(self, chances)
+
+    def _evaluate(self, chances: Chances, names: Sequence[str | None]) -> Chances:
+        both = evaluation.evaluate(self.program, chances, [self.roots[name] for name in names])
+        # A module's error is small beside the result if it is small beside either of the two.
+        noises = [sweep.function.noise for sweep in self.program.sweeps]
+        least = float(np.min(both, initial=1.0)) if noises else 1.0
+        self.rounding = sum(noise / max(own, least, 1e-300) for noise, own in noises)
+        if self.rounding > _WORST_ROUNDING:
+            self._assemble(once=False)
+            return self._evaluate(chances, names)
+        return both
 
     def _assemble(self, once: bool) -> None:
         assembler = Assembler(self._logic, once, self._hurried)
